@@ -1,0 +1,144 @@
+"""The workflow's config. config.yaml explains each key, and repeats these defaults."""
+
+import math
+from itertools import product
+from typing import Annotated, Any, Self
+
+from pydantic import ValidationError, field_validator, model_validator
+
+from dtigra.experiment.cells import Cell, shortest
+from dtigra.experiment.fields import (
+    ConfigError,
+    Distinct,
+    Exponent,
+    Listed,
+    NoiseLevel,
+    NonNegative,
+    Nullable,
+    Number,
+    Positive,
+    Section,
+    StartNorm,
+    Steps,
+    explain,
+    real,
+    whole,
+)
+
+MAX_POINTS = 2**20
+MAX_STORED_GIB = 4
+
+
+class Truth(Section):
+    n: Annotated[int, whole(2, MAX_POINTS)] = 512
+    indices: Annotated[list[Annotated[int, whole(0, MAX_POINTS)]], Listed] = [1, 3, 6]
+    values: Annotated[list[Number], Listed] = [3, -1, 0.5]
+
+    @field_validator("n")
+    @classmethod
+    def _power_of_two(cls, n: int) -> int:
+        if n & (n - 1):
+            raise ValueError(f"{n} is not a power of two, which the Haar basis needs")
+        return n
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if not len(self.values) == len(self.indices) == len(set(self.indices)):
+            raise ValueError(f"indices {self.indices} must be distinct, one for each of the values")
+        if max(self.indices) >= self.n:
+            raise ValueError(f"indices {self.indices} must lie below n = {self.n}")
+        if not 1e-30 <= max(map(abs, self.values)) <= 1e30:
+            raise ValueError(f"the largest of the values {self.values} is outside [1e-30, 1e30]")
+        return self
+
+
+class Grid(Section):
+    p: Annotated[list[Exponent], Listed, Distinct] = [1.2, 1.6, 2]
+    delta: Annotated[list[NoiseLevel], Listed, Distinct] = [0.05, 0.01, 0.005]
+    start_norm: Annotated[list[StartNorm], Listed, Distinct] = [1, 500, 1000, 10000]
+
+    def cells(self, *methods: str) -> list[Cell]:
+        return [Cell(*key) for key in product(methods, self.p, self.delta, self.start_norm)]
+
+
+class Step(Section):
+    cap: Positive = 0.02
+    length: Positive = 1
+    constant: Annotated[Positive | None, Nullable] = None
+
+
+class Tigra(Section):
+    alpha0: Positive = 1e6
+    factor: Annotated[float, real(lambda v: 0 < v < 1, "is outside (0, 1)")] = 0.7
+    ratio: NonNegative = 1.5
+    step: Step = Step()
+    tau: Positive = 2
+    max_inner: Steps = 3000
+    max_levels: Steps = 200
+
+
+class Landweber(Section):
+    scale: NonNegative = 1
+    offset: Annotated[float, real(lambda v: v >= 1, "is below 1")] = 1000
+    exponent: NonNegative = 0.95
+    use_start_norm: bool = True
+    step: Step = Step()
+    tau: Positive = 2
+    max_iterations: Steps = 200_000
+
+
+class Store(Section):
+    per_decade: Annotated[int, whole(1, 1000)] = 20
+    every: Annotated[int, whole(0, 10**9)] = 0
+
+
+class Config(Section):
+    seed: Annotated[int, whole(0, 2**32 - 1)] = 0
+    truth: Truth = Truth()
+    grid: Grid = Grid()
+    tigra: Tigra = Tigra()
+    landweber: Landweber = Landweber()
+    store: Store = Store()
+
+    def settings(self, method: str) -> dict[str, Any]:
+        section: Section = getattr(self, method)
+        return section.model_dump()
+
+    def max_steps(self, method: str) -> int:
+        if method == "tigra":
+            return self.tigra.max_levels * self.tigra.max_inner
+        return self.landweber.max_iterations
+
+    def max_stored_bytes(self, method: str) -> int:
+        """The size of a cell's iterates, if its run uses every step that it may."""
+        steps, store = self.max_steps(method), self.store
+        count = self.tigra.max_levels if method == "tigra" else 1
+        count += math.ceil(store.per_decade * (math.log10(steps) + 1))
+        count += steps // store.every if store.every else 0
+        return 8 * self.truth.n * count
+
+    @model_validator(mode="after")
+    def _fits_in_memory(self) -> Self:
+        for method in ("tigra", "landweber"):
+            if (size := self.max_stored_bytes(method) / 2**30) > MAX_STORED_GIB:
+                raise ValueError(
+                    f"store.every: {self.store.every} with truth.n = {self.truth.n} lets a "
+                    f"{method} cell store {size:.3g} GiB of iterates, and the limit is "
+                    f"{MAX_STORED_GIB}; store fewer, or lower the method's limit on steps or levels"
+                )
+        return self
+
+
+def load_config(values: dict[str, Any]) -> Config:
+    try:
+        return Config.model_validate(values)
+    except ValidationError as error:
+        raise ConfigError(explain(error)) from None
+
+
+def checked_number(key: str, text: str) -> float:
+    """The value of a grid key as it stands in a file name, which must be its shortest form."""
+    number: float = getattr(load_config({"grid": {key: text}}).grid, key)[0]
+    if text != shortest(number):
+        raise ConfigError(f"{key}: in a file name, write {text} as {shortest(number)}")
+    return number

@@ -1,0 +1,69 @@
+"""A table of plain text, written as CSV, Markdown or HTML."""
+
+import csv
+import html
+import io
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+Row = Mapping[str, Any]
+
+STYLE = """
+body { font: 16px/1.45 system-ui, sans-serif; color: #1a1a1a; background: white;
+       max-width: 66rem; margin: 2rem auto; padding: 0 1rem; }
+table { border-collapse: collapse; font-size: .9rem; font-variant-numeric: tabular-nums; }
+caption { text-align: left; padding-bottom: .4rem; }
+th, td { padding: .2rem .6rem; border-bottom: 1px solid #ddd; text-align: left; }
+img { max-width: 100%; height: auto; }
+figure { margin: 1.5rem 0; }
+.wide { overflow-x: auto; margin: 1rem 0; }
+"""
+
+
+def as_csv(rows: Sequence[Row]) -> str:
+    """Floats keep every digit; None is an empty field."""
+    text = io.StringIO()
+    writer = csv.DictWriter(text, list(rows[0]), lineterminator="\n")
+    writer.writeheader()
+    writer.writerows(rows)
+    return text.getvalue()
+
+
+def html_page(title: str, body: str) -> str:
+    return (
+        '<!doctype html>\n<html lang="en"><head><meta charset="utf-8">'
+        '<meta name="viewport" content="width=device-width, initial-scale=1">'
+        f"<title>{html.escape(title)}</title><style>{STYLE}</style></head>\n"
+        f"<body>\n{body}\n</body></html>\n"
+    )
+
+
+@dataclass(frozen=True)
+class Table:
+    caption: str
+    header: Sequence[str]
+    rows: Sequence[Sequence[str]]
+
+    def markdown(self) -> str:
+        def escape(text: str) -> str:
+            return re.sub(r"([\\|*_<`\[])", r"\\\1", text)
+
+        def line(cells: Sequence[str]) -> str:
+            return "| " + " | ".join(map(escape, cells)) + " |"
+
+        rule = "|" + "--:|" * len(self.header)
+        lines = [escape(self.caption), "", line(self.header), rule, *map(line, self.rows)]
+        return "\n".join(lines) + "\n"
+
+    def html(self) -> str:
+        def line(tag: str, cells: Sequence[str]) -> str:
+            return "<tr>" + "".join(f"<{tag}>{html.escape(c)}</{tag}>" for c in cells) + "</tr>\n"
+
+        return (
+            f'<div class="wide"><table><caption>{html.escape(self.caption)}</caption>\n'
+            + line("th", self.header)
+            + "".join(line("td", row) for row in self.rows)
+            + "</table></div>"
+        )

@@ -1,0 +1,134 @@
+"""Tables 1 and 2 of the paper."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from itertools import groupby, product
+from pathlib import Path
+
+import xarray as xr
+
+from dtigra.experiment.cells import percent, shortest
+from dtigra.experiment.markup import Row, Table, as_csv, html_page
+from dtigra.files.atomic import write_text
+
+QUANTITIES = {
+    "tigra": ("alpha", "levels", "iterations", "error"),
+    "landweber": ("alpha", "iterations", "error"),
+}
+SYMBOLS = {"alpha": "α", "levels": "j*", "iterations": "k*", "error": "e"}
+_TEX_SYMBOLS = {"alpha": r"\alpha_{%s^*}", "levels": "j^*", "iterations": "k^*", "error": "e_{k^*}"}
+_TITLES = {"tigra": "the dual TIGRA method", "landweber": "the dual modified Landweber method"}
+DASH = "–"
+
+
+def rounded(quantity: str, value: float | None) -> str:
+    """As the paper prints it: counts in full, the rest to two significant digits."""
+    if value is None:
+        return DASH
+    if quantity == "alpha":
+        return f"{Decimal(value):.1e}".replace("e+", "e") if value else "0"
+    return f"{value:.2g}" if quantity == "error" else f"{value:.0f}"
+
+
+def _tex_number(text: str) -> str:
+    mantissa, _, exponent = text.partition("e")
+    if exponent:
+        return rf"${mantissa} \cdot 10^{{{int(exponent)}}}$"
+    return text.replace(DASH, "--")
+
+
+@dataclass(frozen=True)
+class PaperTable:
+    """The cells of one method: a line for each δ and ‖x0‖, and a block of columns for each p."""
+
+    method: str
+    grid: xr.Dataset
+
+    @property
+    def caption(self) -> str:
+        return f"Results of {_TITLES[self.method]}. Dashes mark runs that did not converge."
+
+    def row(self, p: float, delta: float, start_norm: float) -> Row:
+        cell = self.grid.loc[
+            {"method": self.method, "p": p, "delta": delta, "start_norm": start_norm}
+        ]
+        status = cell.status.item()
+        values = {
+            name: (float if name in ("alpha", "error") else int)(cell[name].item())
+            for name in QUANTITIES[self.method]
+        }
+        return {
+            "p": shortest(p),
+            "delta": shortest(delta),
+            "start_norm": shortest(start_norm),
+            **(values if status == "converged" else dict.fromkeys(values)),
+            "status": status,
+        }
+
+    def _lines(self) -> list[tuple[float, float]]:
+        return list(product(self.grid.delta.values[::-1], self.grid.start_norm.values))
+
+    def _body(self, ps: Sequence[float], number: Callable[[str], str] = str) -> list[list[str]]:
+        body = []
+        for delta, start_norm in self._lines():
+            rows = [self.row(p, delta, start_norm) for p in ps]
+            values = [rounded(name, row[name]) for row in rows for name in QUANTITIES[self.method]]
+            body.append([percent(delta), shortest(start_norm), *map(number, values)])
+        return body
+
+    def csv(self) -> str:
+        return as_csv([self.row(p, *line) for line in self._lines() for p in self.grid.p.values])
+
+    def plain(self) -> Table:
+        ps = self.grid.p.values.tolist()
+        first, *others = (SYMBOLS[name] for name in QUANTITIES[self.method])
+        blocks = [label for p in ps for label in (f"p = {shortest(p)}: {first}", *others)]
+        return Table(self.caption, ["δ", "‖x0‖", *blocks], self._body(ps))
+
+    def _tabular(self, ps: Sequence[float]) -> str:
+        names = QUANTITIES[self.method]
+        symbols = " & ".join(f"${_TEX_SYMBOLS[name]}$" for name in names)
+        symbols %= "j" if "levels" in names else "k"
+        titles = (rf"\multicolumn{{{len(names)}}}{{|c}}{{$p = {shortest(p)}$}}" for p in ps)
+        groups = [
+            "\\\\\n".join(" & ".join(line).replace("%", r"\%") for line in lines)
+            for _, lines in groupby(self._body(ps, _tex_number), key=lambda line: line[0])
+        ]
+        return "\n".join(
+            [
+                r"\begin{tabular}{rr" + ("|c" + "r" * (len(names) - 1)) * len(ps) + r"} \hline",
+                " & & " + " & ".join(titles) + r"\\",
+                r"$\delta$ & $\|x_0\|$" + f" & {symbols}" * len(ps) + r"\\ \hline",
+                r"\noalign{\smallskip}",
+                "\\\\[2mm]\n".join(groups) + r"\\ \hline",
+                r"\end{tabular}\par\bigskip",
+            ]
+        )
+
+    def tex(self) -> str:
+        ps = self.grid.p.values.tolist()
+        return "\n".join(
+            [
+                r"% Compile this file on its own, or \input it into a document.",
+                r"\expandafter\ifx\csname @nodocument\endcsname\relax \def\dtigraend{}",
+                r"\else \def\dtigraend{\end{document}}\documentclass{article}\begin{document}\fi",
+                r"\begin{center}\small",
+                # Two values of p side by side, as in the paper, fill the width of a page.
+                *(self._tabular(ps[i : i + 2]) for i in range(0, len(ps), 2)),
+                self.caption,
+                r"\end{center}",
+                "\\dtigraend\n",
+            ]
+        )
+
+    def write(self, paths: Sequence[Path]) -> None:
+        plain = self.plain()
+        texts = {
+            ".csv": self.csv(),
+            ".md": plain.markdown(),
+            ".tex": self.tex(),
+            ".html": html_page(self.caption, plain.html()),
+        }
+        for path in paths:
+            write_text(texts[path.suffix], path)

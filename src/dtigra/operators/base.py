@@ -1,0 +1,60 @@
+"""What solvers ask of an operator, and the composition of two."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+
+from numpy.typing import ArrayLike
+
+from dtigra.arrays import Vector, as_vector
+from dtigra.spaces import Space
+
+Adjoint = Callable[[Vector], Vector]
+
+
+class Operator(ABC):
+    """A differentiable map F from `domain` to `codomain`.
+
+    `F(x)` evaluates it, and `F @ T` is the map x -> F(T(x)).
+    """
+
+    domain: Space
+    codomain: Space
+
+    @abstractmethod
+    def linearize(self, x: Vector) -> tuple[Vector, Adjoint]:
+        """F(x), and the map r -> F'(x)* r, which may reuse the work done for F(x).
+
+        The adjoint belongs to the inner products of the two spaces. Solvers call this at every
+        step, so it checks nothing: it takes and gives float64 arrays of the right size, and
+        changes none.
+        """
+
+    def __call__(self, x: ArrayLike) -> Vector:
+        return self.linearize(as_vector("x", x, self.domain.size))[0]
+
+    def __matmul__(self, inner: "Operator") -> "Operator":
+        if not isinstance(inner, Operator):
+            raise TypeError("F @ T composes two operators; to evaluate F at x, write F(x)")
+        return Composition(self, inner)
+
+
+class Composition(Operator):
+    """F = G ∘ T, with F'(x)* = T'(x)* G'(T x)*."""
+
+    def __init__(self, outer: Operator, inner: Operator) -> None:
+        if outer.domain.size != inner.codomain.size:
+            raise ValueError(
+                f"cannot compose: the right operator gives {inner.codomain.size} values, "
+                f"the left one takes {outer.domain.size}"
+            )
+        self.outer, self.inner = outer, inner
+        self.domain, self.codomain = inner.domain, outer.codomain
+        # The two may weigh the space between them differently, as a matrix and a wavelet do.
+        self._reweight = outer.domain.weight / inner.codomain.weight
+
+    def linearize(self, x: Vector) -> tuple[Vector, Adjoint]:
+        middle, inner_adjoint = self.inner.linearize(x)
+        value, outer_adjoint = self.outer.linearize(middle)
+        if self._reweight == 1:
+            return value, lambda r: inner_adjoint(outer_adjoint(r))
+        return value, lambda r: inner_adjoint(self._reweight * outer_adjoint(r))

@@ -1,0 +1,55 @@
+"""The dual modified Landweber method, section 5.2."""
+
+import math
+
+from numpy.typing import ArrayLike
+
+from dtigra.arrays import check_count, check_number, finite_vector
+from dtigra.problem import Problem
+from dtigra.solvers.result import Result, Status
+from dtigra.solvers.run import Callback, Run, quiet_overflow
+from dtigra.solvers.steps import PAPER_STEP, StepRule, as_rule
+from dtigra.spaces import norm
+
+
+@quiet_overflow
+def dual_landweber(
+    problem: Problem,
+    x0: ArrayLike,
+    *,
+    scale: float = 1.0,
+    offset: float = 1000.0,
+    exponent: float = 0.95,
+    use_start_norm: bool = True,
+    step: StepRule | float = PAPER_STEP,
+    tau: float = 2.0,
+    max_iterations: int = 200_000,
+    callback: Callback | None = None,
+) -> Result:
+    """One dual step for each α_k, equation (5.3), until ‖F(x) - data‖ <= tau·delta.
+
+    α_k = scale ‖x0‖₂ / (k + offset)^exponent. The defaults give the α of the paper's Table 2.
+    The schedule that its text prints is `scale=0.5, exponent=0.99`. `use_start_norm=False`
+    drops the factor ‖x0‖₂, and `step=1` is the step of the original method.
+    """
+    check_number("scale", scale, inclusive=True)
+    check_number("offset", offset, 1, inclusive=True)
+    check_number("exponent", exponent, inclusive=True)
+    check_number("tau", tau)
+    check_count("max_iterations", max_iterations)
+    rule = as_rule(step)
+    x0 = finite_vector("x0", x0, problem.operator.domain.size)
+    numerator = scale * norm(x0, 2) if use_start_norm else scale
+
+    def alpha(k: int) -> float:
+        return numerator * math.pow(k + offset, -exponent)
+
+    run = Run(problem, x0, alpha(0), alpha(max_iterations), callback)
+    while not run.failure:
+        point = run.point
+        if point.residual <= tau * problem.delta:
+            return run.finish(Status.CONVERGED)
+        if point.iteration == max_iterations:
+            return run.finish(Status.MAX_ITERATIONS)
+        run.step(rule(point), alpha(point.iteration + 1))
+    return run.finish(run.failure)

@@ -1,0 +1,64 @@
+"""The dual TIGRA method, Algorithm 1."""
+
+import math
+from collections.abc import Callable
+from fractions import Fraction
+
+from numpy.typing import ArrayLike
+
+from dtigra.arrays import check_count, check_number
+from dtigra.problem import Problem
+from dtigra.solvers.descent import descend
+from dtigra.solvers.result import Result, Status
+from dtigra.solvers.run import Callback, Run, quiet_overflow
+from dtigra.solvers.steps import PAPER_STEP, StepRule, as_rule
+
+
+def geometric(alpha0: float, factor: float | Fraction, j: int) -> float:
+    """α_j = α_0 q̄^j. A Fraction keeps a q̄ that is too near to 1 for a float."""
+    if isinstance(factor, Fraction):
+        return alpha0 * math.exp(j * math.log1p(factor - 1))
+    return alpha0 * math.pow(factor, j)
+
+
+@quiet_overflow
+def dual_tigra(
+    problem: Problem,
+    x0: ArrayLike,
+    *,
+    alpha0: float = 1e6,
+    factor: float | Fraction = 0.7,
+    ratio: float | Callable[[float], float] = 1.5,
+    step: StepRule | float = PAPER_STEP,
+    tau: float = 2.0,
+    max_inner: int = 3000,
+    max_levels: int = 200,
+    callback: Callback | None = None,
+) -> Result:
+    """Descend on Φ_α for α = alpha0, alpha0·factor, … until ‖F(x) - data‖ <= tau·delta.
+
+    A level ends when ‖∇Φ_α‖_q <= ratio·α, or after `max_inner` steps; `ratio` may be a function
+    of α. The defaults are those of section 5.1, except `max_levels`, as the paper has no such
+    limit. At p = 2 this is the classical TIGRA.
+    """
+    check_number("alpha0", alpha0)
+    if not 0 < factor < 1:
+        raise ValueError(f"factor is {factor!r}, outside (0, 1); alpha must shrink")
+    if not callable(ratio):
+        check_number("ratio", ratio, inclusive=True)
+    check_number("tau", tau)
+    check_count("max_inner", max_inner)
+    check_count("max_levels", max_levels, 1)
+    rule = as_rule(step)
+    run = Run(problem, x0, float(alpha0), geometric(alpha0, factor, max_levels - 1), callback)
+
+    for j in range(int(max_levels)):
+        alpha = geometric(alpha0, factor, j)
+        if j > 0:
+            run.next_level(alpha)
+        descend(run, rule, alpha * (ratio(alpha) if callable(ratio) else ratio), max_inner)
+        if run.failure:
+            return run.finish(run.failure)
+        if run.point.residual <= tau * problem.delta:
+            return run.finish(Status.CONVERGED)
+    return run.finish(Status.MAX_ITERATIONS)

@@ -1,0 +1,65 @@
+"""Norms, duality maps and the Bregman distance in lp (section 2 of the paper)."""
+
+import math
+import numbers
+from dataclasses import dataclass
+
+from numpy.typing import ArrayLike
+
+from dtigra.arrays import Vector, as_vector
+from dtigra.kernels import powers
+
+__all__ = ["Space", "bregman_distance", "conjugate", "duality_map", "norm"]
+
+
+@dataclass(frozen=True)
+class Space:
+    """Vectors of `size` numbers with the inner product <u, v> = weight Σ u_i v_i.
+
+    The weight is 1 for coefficients, and the cell width for values of a function in L².
+    """
+
+    size: int
+    weight: float = 1.0
+
+    def inner(self, u: Vector, v: Vector) -> float:
+        return self.weight * powers.dot(u, v)
+
+    def norm(self, v: Vector) -> float:
+        return math.sqrt(self.weight) * powers.norm(v, 2.0)
+
+
+def check_penalty_exponent(p: float) -> None:
+    """The paper's range is 1 < p <= 2, equation (1.1)."""
+    if not (isinstance(p, numbers.Real) and 1 < p <= 2):
+        raise ValueError(f"p is {p!r}, outside (1, 2]; for a nearly l1 penalty use 1.05")
+
+
+def _exponent(p: float) -> float:
+    if not 1 < p < math.inf:
+        raise ValueError(f"the exponent is {p!r}; it must be finite and above 1")
+    return float(p)
+
+
+def conjugate(p: float) -> float:
+    """q with 1/p + 1/q = 1."""
+    return _exponent(p) / (p - 1)
+
+
+def norm(x: ArrayLike, p: float) -> float:
+    """‖x‖_p = (Σ |x_i|^p)^(1/p)."""
+    return powers.norm(as_vector("x", x), _exponent(p))
+
+
+def duality_map(x: ArrayLike, p: float) -> Vector:
+    """J_p(x)_i = sign(x_i) |x_i|^(p-1). Its inverse is J_q, equation (2.1)."""
+    return powers.signed_power(as_vector("x", x), _exponent(p) - 1)
+
+
+def bregman_distance(z: ArrayLike, x: ArrayLike, p: float) -> float:
+    """D(z, x) = ‖z‖^p/p - ‖x‖^p/p - <J_p(x), z - x>, Definition 2.1."""
+    z = as_vector("z", z)
+    x = as_vector("x", x, z.size)
+    dual = duality_map(x, p)
+    terms = (z * duality_map(z, p) - x * dual) / p - dual * (z - x)
+    return float(terms.clip(min=0).sum())  # a term can be negative only by rounding
