@@ -1,0 +1,43 @@
+import os
+import sys
+from pathlib import Path
+
+from snakemake.utils import min_version
+
+min_version("9.27")
+
+# The workflow and its jobs use the package beside this file, and this Python.
+ROOT = Path(workflow.basedir)
+sys.path[:0] = [str(ROOT / "src"), str(ROOT)]
+os.environ.update(
+    PYTHONPATH=os.pathsep.join(sys.path[:2]),
+    PATH=os.pathsep.join([str(Path(sys.executable).parent), *os.get_exec_path()]),
+)
+
+from dtigra.experiment.config import load_config
+from workflow.config_file import check_config_file, reported
+
+with reported("the config"):
+    for path in [ROOT / "config.yaml", *workflow.overwrite_configfiles]:
+        check_config_file(Path(path))
+
+    configfile: ROOT / "config.yaml"
+
+    CONFIG = load_config(config)
+
+
+report: "workflow/report/workflow.rst"
+
+
+include: "workflow/rules/common.smk"
+include: "workflow/rules/data.smk"
+include: "workflow/rules/solve.smk"
+include: "workflow/rules/paper.smk"
+
+
+rule all:
+    default_target: True
+    input:
+        expand(rules.table.output, number=PAPER_METHODS),
+        expand(rules.figure.output, number=PAPER_METHODS),
+        rules.convergence.output,

@@ -1,0 +1,42 @@
+# Every number of the experiment. Override any of it with --configfile FILE, or like this:
+#   snakemake --cores all --config 'grid={p: [1.2]}' seed=1
+
+seed: 0  # of the noise and the starts
+
+truth:
+  n: 512  # points, a power of two up to 1048576
+  indices: [1, 3, 6]  # the Haar coefficients that are not zero, counted from 0
+  values: [3, -1, 0.5]  # and their values
+
+grid:
+  p: [1.2, 1.6, 2]  # exponent of the penalty, in (1, 2]
+  delta: [0.05, 0.01, 0.005]  # norm of the noise, relative to the exact data
+  start_norm: [1, 500, 1000, 10000]  # l2 norm of the start
+
+tigra:
+  alpha0: 1e6  # the first alpha
+  factor: 0.7  # alpha shrinks by this from level to level
+  ratio: 1.5  # a level ends when the gradient's norm is at most ratio * alpha
+  step:  # the step size is min(length / gradient's norm, cap)
+    cap: 0.02
+    length: 1
+    constant: null  # a number here replaces that rule
+  tau: 2  # the run ends when the residual is at most tau * delta
+  max_inner: 3000  # steps in one level
+  max_levels: 200  # the paper has no such limit
+
+landweber:  # alpha_k = scale * |x0| / (k + offset)^exponent
+  scale: 1  # 1 and 0.95 give the paper's Table 2; its text prints 0.5 and 0.99
+  exponent: 0.95
+  offset: 1000
+  use_start_norm: true  # false drops the factor |x0|
+  step:  # as above; the original method has constant: 1
+    cap: 0.02
+    length: 1
+    constant: null
+  tau: 2  # as above
+  max_iterations: 200000  # steps before the run is given up
+
+store:  # iterates kept besides the last of each level, at most 4 GiB in a cell
+  per_decade: 20  # about this many for each tenfold of the step count
+  every: 0  # also every m-th; 0 for none

@@ -1,0 +1,65 @@
+import json
+from statistics import median_low
+
+from dtigra.experiment.cells import Cell
+from dtigra.experiment.config import checked_number
+from workflow.fingerprint import fingerprint
+
+if workflow.dag_settings:
+    # Outputs appear whole or not at all, so redoing an interrupted job is always safe.
+    workflow.dag_settings.force_incomplete = True
+
+ENVIRONMENT = str(ROOT / "envs" / "environment.yaml")
+RUN = (
+    "python -m workflow.scripts.{params.job[script]} {params.job[settings]:q}"
+    " --input {input:q} --output {output:q} > {log:q} 2>&1"
+    " || (cat {log:q} >&2; exit 1)"
+)
+NUMBER = r"[-+.0-9eE]+"
+PAPER_METHODS = {"1": "tigra", "2": "landweber"}  # by the number of their table and figure
+
+
+wildcard_constraints:
+    method="tigra|landweber",
+    p=NUMBER,
+    delta=NUMBER,
+    start_norm=NUMBER,
+    number="1|2",
+
+
+def job(script, **settings):
+    """The params of a job. Snakemake redoes the job when its settings or its code change."""
+    return {"script": script, "settings": json.dumps(settings), "code": fingerprint(script)}
+
+
+def number_in_name(wildcards, key):
+    with reported("a target's name"):
+        return checked_number(key, wildcards[key])
+
+
+def cell_of(wildcards):
+    return Cell(wildcards.method, *(number_in_name(wildcards, key) for key in Cell._fields[1:]))
+
+
+def cell_files(cells):
+    return [f"results/runs/{cell.name}.nc" for cell in cells]
+
+
+def cell_job(wildcards):
+    cell = cell_of(wildcards)
+    return job(
+        "cell", cell=cell, solver=CONFIG.settings(cell.method), store=CONFIG.settings("store")
+    )
+
+
+def figure_cells(wildcards):
+    """The paper shows the smallest start."""
+    cells = CONFIG.grid.cells(PAPER_METHODS[wildcards.number])
+    return cell_files(cell for cell in cells if cell.start_norm == min(CONFIG.grid.start_norm))
+
+
+def convergence_cells():
+    """Every start, at the middle p and the middle noise level."""
+    middle = tuple(median_low(values) for values in (CONFIG.grid.p, CONFIG.grid.delta))
+    cells = CONFIG.grid.cells(*PAPER_METHODS.values())
+    return cell_files(cell for cell in cells if (cell.p, cell.delta) == middle)

@@ -1,0 +1,16 @@
+rule cell:
+    input:
+        rules.truth.output,
+        rules.noisy_data.output,
+    output:
+        "results/runs/{method}/p{p}_delta{delta}_norm{start_norm}.nc",
+    log:
+        "results/logs/runs/{method}/p{p}_delta{delta}_norm{start_norm}.log",
+    benchmark:
+        "results/benchmarks/runs/{method}/p{p}_delta{delta}_norm{start_norm}.tsv"
+    conda:
+        ENVIRONMENT
+    params:
+        job=cell_job,
+    shell:
+        RUN

@@ -1,0 +1,7 @@
+from dtigra.experiment.figures import convergence
+from dtigra.files.netcdf import read_dataset
+from dtigra.files.pictures import save_figure
+from workflow.job import arguments
+
+_, inputs, outputs = arguments()
+save_figure(convergence([read_dataset(path, without=("iterates",)) for path in inputs]), outputs)
