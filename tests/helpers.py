@@ -1,0 +1,80 @@
+import csv
+import os
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import yaml
+
+import dtigra
+from dtigra.experiment.draws import Draw, sparse_truth
+
+ROOT = Path(__file__).parent.parent
+TRUTH = sparse_truth(512, [1, 3, 6], [3, -1, 0.5])
+
+
+def paper_cell(p=1.2, delta=0.05, start_norm=1, number=0):
+    draw = Draw.make(TRUTH, delta, seed=0, number=number)
+    return draw.problem(p), start_norm * draw.direction
+
+
+def read_csv(path):
+    with Path(path).open(newline="", encoding="utf-8") as file:
+        return list(csv.DictReader(file))
+
+
+def published(name):
+    rows = read_csv(ROOT / "workflow" / "published" / f"{name}.csv")
+    return [{key: float(value) if value else None for key, value in row.items()} for row in rows]
+
+
+class Diagonal(dtigra.Operator):
+    """A linear operator in plain NumPy."""
+
+    def __init__(self, diagonal):
+        self.diagonal = np.asarray(diagonal, dtype=float)
+        self.domain = self.codomain = dtigra.Space(self.diagonal.size)
+
+    def linearize(self, x):
+        return self.diagonal * x, lambda r: self.diagonal * r
+
+
+class Checkout:
+    """A copy of the project, with some of its config changed."""
+
+    def __init__(self, folder, **changes):
+        self.folder = folder
+        for name in ("src", "workflow"):
+            shutil.copytree(ROOT / name, folder / name)
+        for name in ("Snakefile", "config.yaml", "envs/environment.yaml"):
+            (folder / name).parent.mkdir(exist_ok=True)
+            shutil.copy(ROOT / name, folder / name)
+        config = yaml.safe_load((folder / "config.yaml").read_text())
+        for section, values in changes.items():
+            config[section].update(values)
+        (folder / "config.yaml").write_text(yaml.safe_dump(config))
+        self.results = folder / "results"
+
+    def command(self, *arguments):
+        return [sys.executable, "-m", "snakemake", *arguments]
+
+    def snakemake(self, *arguments, succeeds=True, cores="2", env=None):
+        done = subprocess.run(
+            self.command("--cores", cores, "--nolock", *arguments),
+            cwd=self.folder,
+            env=os.environ | (env or {}),
+            text=True,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            timeout=900,
+        )
+        assert (done.returncode == 0) == succeeds, done.stdout
+        return done.stdout
+
+    def planned(self, *arguments):
+        """The first output of each job that would run, below results/."""
+        plan = self.snakemake("--dry-run", *arguments)
+        return set(re.findall(r"^    output: results/([^,\n]+)", plan, re.MULTILINE))

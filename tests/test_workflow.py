@@ -1,0 +1,108 @@
+"""The real workflow on a small grid, in a folder whose path has spaces."""
+
+from contextlib import contextmanager
+
+import numpy as np
+import pytest
+import xarray as xr
+from helpers import Checkout, read_csv
+
+TIGRA = {f"runs/tigra/p1.2_delta0.05_norm{norm}.nc" for norm in (1, 10000)}
+LANDWEBER = {name.replace("tigra", "landweber") for name in TIGRA}
+FIGURES = {f"figures/{name}.pdf" for name in ("figure1", "figure2", "convergence")}
+SPARE = "results/runs/tigra/p1.35_delta0.03_norm7.nc"
+
+
+@pytest.fixture(scope="module")
+def project(tmp_path_factory):
+    project = Checkout(
+        tmp_path_factory.mktemp("a folder with spaces"),
+        truth={"n": 64},
+        grid={"p": 1.2, "delta": "5e-2", "start_norm": [1, "1e4"]},
+        landweber={"max_iterations": 500},
+    )
+    project.snakemake()
+    return project
+
+
+@contextmanager
+def edited(path):
+    original = path.read_text()
+    path.write_text(original + "\n# edited\n")
+    try:
+        yield
+    finally:
+        path.write_text(original)
+
+
+def test_one_command_makes_everything_and_a_second_does_nothing(project):
+    tables = {f"tables/table{k}.{ending}" for k in (1, 2) for ending in ("csv", "md", "tex")}
+    pictures = {name.replace("pdf", "png") for name in FIGURES}
+    for name in TIGRA | LANDWEBER | FIGURES | pictures | tables | {"data/noisy_delta0.05.nc"}:
+        assert (project.results / name).stat().st_size > 100
+    small, large = read_csv(project.results / "tables/table2.csv")
+    assert (small["status"], large["iterations"]) == ("converged", "")  # failure is a result
+    assert "Nothing to be done" in project.snakemake()
+
+
+def test_a_landweber_setting_redoes_only_landweber(project):
+    following = {"tables/table2.csv", "figures/figure2.pdf", "figures/convergence.pdf"}
+    assert project.planned("--config", "landweber={tau: 3}") == LANDWEBER | following
+
+
+def test_solver_code_redoes_the_cells_and_plot_code_does_not(project):
+    with edited(project.folder / "src/dtigra/solvers/steps.py"):
+        assert {name for name in project.planned() if name.endswith(".nc")} == TIGRA | LANDWEBER
+    with edited(project.folder / "src/dtigra/experiment/style.py"):
+        assert project.planned() == FIGURES
+
+
+def test_tables_and_figures_follow_the_grid(project):
+    planned = project.planned("--config", "grid={start_norm: [1e4]}")
+    assert planned == FIGURES | {"tables/table1.csv", "tables/table2.csv"}
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["--config", "grid={p: [1.0]}"], "grid.p: 1.0 is outside (1, 2]"),
+        (["--config", "gird={p: 2}"], "did you mean grid?"),
+        (["results/runs/tigra/p3_delta0.05_norm1.nc"], "p: 3 is outside"),
+    ],
+)
+def test_bad_input_gets_a_message_and_no_traceback(project, arguments, message):
+    output = project.snakemake(*arguments, succeeds=False)
+    assert message in output
+    assert "Traceback" not in output and "rule " not in output
+
+
+def test_a_job_killed_while_writing_is_redone(project, tmp_path):
+    script = project.folder / "workflow/scripts/cell.py"
+    original = script.read_text()
+    script.write_text("import os\nos.fsync = lambda _: os.kill(os.getpid(), 9)\n" + original)
+    project.snakemake(SPARE, succeeds=False)
+    script.write_text(original)
+    cell = project.folder / SPARE
+    assert list(cell.parent.glob(".*.partial")) and not cell.exists()
+    project.snakemake(SPARE)
+    assert not list(cell.parent.glob(".*.partial"))
+    run = xr.load_dataset(cell)
+    assert (run.p, run.delta, run.start_norm, run.status) == (1.35, 0.03, 7, "converged")
+
+
+def test_a_forced_cell_is_the_same_whatever_the_grid_and_spares_a_reader(project):
+    project.snakemake(SPARE)
+    cell = project.folder / SPARE
+    before = cell.stat().st_mtime_ns
+    with xr.open_dataset(cell) as held:
+        project.snakemake(SPARE, "--force", "--config", "grid={delta: [0.1, 0.03]}", cores="1")
+        iterates = held.iterates.values
+    assert cell.stat().st_mtime_ns > before
+    assert np.array_equal(xr.load_dataset(cell).iterates, iterates)
+
+
+def test_report_has_figures_tables_and_captions(project):
+    project.snakemake("--report", "report.html")
+    page = (project.folder / "report.html").read_text()
+    for text in ("figure1.png", "table2.html", "convergence.png", "Rows are noise levels"):
+        assert text in page
