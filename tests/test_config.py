@@ -76,6 +76,7 @@ def test_file_names_have_one_spelling():
     ("content", "message"),
     [
         (b"grid:\n  p: 2\n  p: 1.2\n", "line 3: p is set twice"),
+        (b"", "holds no"),
         (b"grid:\n\tp: 2\n", "line 2"),
         ("seed: 1".encode("utf-16"), "save it as UTF-8"),
         ("seed: 1 # é".encode("cp1252"), "save it as UTF-8"),

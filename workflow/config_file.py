@@ -33,10 +33,13 @@ def _refuse_repeats(node: yaml.Node | None, path: Path) -> None:
 
 def check_config_file(path: Path) -> None:
     try:
-        _refuse_repeats(yaml.compose(path.read_text(encoding="utf-8")), path)
+        document = yaml.compose(path.read_text(encoding="utf-8"))
     except OSError as error:
         raise ConfigError(f"{path}: {error.strerror}") from None
     except (UnicodeDecodeError, yaml.reader.ReaderError):
         raise ConfigError(f"{path} is not UTF-8 text; save it as UTF-8") from None
     except yaml.MarkedYAMLError as error:
         raise ConfigError(f"{path}, line {error.problem_mark.line + 1}: {error.problem}") from None
+    if not isinstance(document, yaml.MappingNode):
+        raise ConfigError(f"{path} holds no `key: value` lines")
+    _refuse_repeats(document, path)
