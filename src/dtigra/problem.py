@@ -1,8 +1,8 @@
 """An inverse problem and its Tikhonov functional."""
 
 import math
-from collections.abc import Callable
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from dtigra import spaces
@@ -45,7 +45,7 @@ class Problem:
         """∇Φ_α(x) = F'(x)* (F(x) - data) + α J_p(x)."""
         x = as_vector("x", x, self.operator.domain.size)
         _, misfit_gradient = misfit(self, x)
-        return misfit_gradient() + alpha * spaces.duality_map(x, self.p)
+        return misfit_gradient + alpha * spaces.duality_map(x, self.p)
 
 
 def tikhonov(residual: float, x: Vector, dual: Vector, alpha: float, p: float) -> float:
@@ -53,13 +53,13 @@ def tikhonov(residual: float, x: Vector, dual: Vector, alpha: float, p: float) -
     return residual * residual / 2 + alpha / p * powers.dot(dual, x)
 
 
-def misfit(problem: Problem, x: Vector) -> tuple[float, Callable[[], Vector]]:
-    """‖F(x) - data‖, and a function that gives the gradient of half its square."""
+def misfit(problem: Problem, x: Vector) -> tuple[float, Vector]:
+    """‖F(x) - data‖, and the gradient of half its square. This costs two evaluations."""
     operator = problem.operator
     value, adjoint = operator.linearize(x)
-    difference, length = powers.difference_and_length(value, problem.data)
-    residual = math.sqrt(operator.codomain.weight) * length
-    weight = operator.domain.weight  # lp pairs vectors without a weight
-    if weight == 1:
-        return residual, lambda: adjoint(difference)
-    return residual, lambda: weight * adjoint(difference)
+    difference = np.empty(len(value))
+    length = powers.add_and_norm(value, -1.0, problem.data, 2.0, difference)
+    gradient = adjoint(difference)
+    if operator.domain.weight != 1:  # lp pairs vectors without a weight
+        gradient = operator.domain.weight * gradient
+    return math.sqrt(operator.codomain.weight) * length, gradient

@@ -1,14 +1,21 @@
 """How kernels are compiled and cached."""
 
+import hashlib
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+_SOURCES = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
+_DIGEST = hashlib.sha256(_SOURCES).hexdigest()[:8]
+
 
 def _compile(function: Function, fastmath: set[str]) -> Function:
+    # numba names a cache entry after the function, and watches only that function's own file.
+    function.__qualname__ += f"_{_DIGEST}"
     # No flag here lets the compiler assume finite numbers: overflow must stay visible.
     options = {"fastmath": fastmath, "error_model": "numpy"}
     try:

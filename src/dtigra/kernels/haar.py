@@ -1,4 +1,4 @@
-"""The Haar pyramid, in O(n)."""
+"""The Haar pyramid, in O(n). Unsigned indices spare numba its test for negative ones."""
 
 import math
 
@@ -8,39 +8,43 @@ from dtigra.arrays import Vector
 from dtigra.kernels.compiler import kernel
 
 
-@kernel
 def synthesize(x: Vector) -> Vector:
-    """Cell values of Σ x_i u_i. The `count` wavelets of one level have height √count."""
-    coarse, fine = np.empty(x.size), np.empty(x.size)
-    coarse[0] = x[0]
-    count = 1
-    while count < x.size:
-        height = math.sqrt(count)
-        details = x[count:]
-        for i in range(count):
-            mean, jump = coarse[i], height * details[i]
-            fine[2 * i] = mean + jump
-            fine[2 * i + 1] = mean - jump
-        coarse, fine = fine, coarse
-        count *= 2
-    return coarse
+    """Cell values of Σ x_i u_i."""
+    f = np.empty(len(x))
+    synthesize_into(x, f)
+    return f
 
 
-@kernel
 def analyze(f: Vector) -> Vector:
     """The inner products <f, u_i> in L²(0, 1)."""
-    x, spare, sums = np.empty(f.size), np.empty(f.size), np.empty(f.size)
+    x = np.empty(len(f))
+    analyze_into(f, x)
+    return x
+
+
+@kernel
+def synthesize_into(x: Vector, f: Vector) -> None:
+    f[0] = x[0]
+    count, width = 1, x.size  # the value on an interval is kept in its first cell
+    while width > 1:
+        height = math.sqrt(count)  # of the `count` wavelets of this level
+        for i in range(count):
+            left, right = np.uintp(i * width), np.uintp(i * width + (width >> 1))
+            mean, jump = f[left], height * x[np.uintp(count + i)]
+            f[left], f[right] = mean + jump, mean - jump
+        count, width = 2 * count, width >> 1
+
+
+@kernel
+def analyze_into(f: Vector, x: Vector) -> None:
+    sums = np.empty(f.size // 2)
     fine = f
     count = f.size // 2
     while count >= 1:
         weight = math.sqrt(count) / f.size
-        details = x[count:]
         for i in range(count):
-            left, right = fine[2 * i], fine[2 * i + 1]
+            left, right = fine[np.uintp(2 * i)], fine[np.uintp(2 * i + 1)]
             sums[i] = left + right
-            details[i] = weight * (left - right)
-        fine = sums
-        sums, spare = spare, sums
-        count //= 2
+            x[np.uintp(count + i)] = weight * (left - right)
+        fine, count = sums, count >> 1
     x[0] = fine[0] / f.size
-    return x

@@ -1,8 +1,14 @@
 """The paper's example, equation (5.1)."""
 
+from collections.abc import Callable
+
+import numpy as np
+
 from dtigra.arrays import Vector, check_count
 from dtigra.kernels import convolution
+from dtigra.kernels.fused import correlate_and_analyze, synthesize_and_square
 from dtigra.operators.base import Adjoint, Operator
+from dtigra.operators.wavelets import Haar
 from dtigra.spaces import Space
 
 
@@ -16,10 +22,33 @@ class Autoconvolution(Operator):
     def __init__(self, n: int) -> None:
         check_count("n", n, 1)
         self.domain = self.codomain = Space(int(n), 1 / int(n))
-        self._length = max(2, 1 << (int(n) - 1).bit_length())
-        self._twiddles = convolution.twiddles(self._length)
+        self._twiddles = convolution.twiddles(int(n))
+        self._square: Callable[..., None] = convolution.square
+        self._correlate: Callable[..., None] = convolution.correlate
 
     def linearize(self, x: Vector) -> tuple[Vector, Adjoint]:
-        table, length, h = self._twiddles, self._length, self.domain.weight
-        value, spectrum = convolution.square(x, table, length, h)
-        return value, lambda r: convolution.correlate(r, spectrum, table, length, 2 * h)
+        table, n, h = self._twiddles, self.codomain.size, self.codomain.weight
+        value, spectrum = np.empty(n), np.empty(len(table))
+        self._square(x, table, h, value, spectrum)
+
+        def adjoint(r: Vector) -> Vector:
+            out = np.empty(n)
+            self._correlate(r, spectrum, table, 2 * h, out)
+            return out
+
+        return value, adjoint
+
+    def __matmul__(self, inner: Operator) -> Operator:
+        composition = super().__matmul__(inner)
+        if type(self) is Autoconvolution and type(inner) is Haar:
+            return _HaarAutoconvolution(inner)
+        return composition
+
+
+class _HaarAutoconvolution(Autoconvolution):
+    """The paper's F = G ∘ T: the same arithmetic as the composition, in fewer calls."""
+
+    def __init__(self, basis: Haar) -> None:
+        super().__init__(basis.codomain.size)
+        self.domain = basis.domain
+        self._square, self._correlate = synthesize_and_square, correlate_and_analyze

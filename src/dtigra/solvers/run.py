@@ -35,10 +35,10 @@ class Run:
         callback: Callback | None,
     ) -> None:
         self.problem, self.least_alpha, self.callback = problem, least_alpha, callback
-        self.p, self.q = problem.p, problem.q
+        self.p, self.q, self.size = problem.p, problem.q, problem.operator.domain.size
         self.failure: Status | None = None
         self.evaluations = 0
-        x = finite_vector("x0", x0, problem.operator.domain.size)
+        x = finite_vector("x0", x0, self.size)
         self.point = self._evaluate(x, powers.signed_power(x, self.p - 1), alpha, 1, 0, 0.0)
         if not (x.any() or self.point.gradient.any()) and self.point.residual > problem.delta:
             raise ValueError(
@@ -54,7 +54,8 @@ class Run:
     def step(self, beta: float, alpha: float) -> None:
         """J_p(x⁺) = J_p(x) - β ∇Φ(x) and x⁺ = J_q(J_p(x⁺)), equation (3.6). α is that of x⁺."""
         old = self.point
-        dual, x = powers.add_and_power(old.dual, -float(beta), old.gradient, self.q - 1)
+        dual, x = np.empty(self.size), np.empty(self.size)
+        powers.add_and_power(old.dual, -float(beta), old.gradient, self.q - 1, dual, x)
         new = self._evaluate(x, dual, alpha, old.level, old.iteration + 1, beta)
         self.move_to(new)
         if new.residual == old.residual and not self.failure and self._has_collapsed(old, new):
@@ -63,7 +64,8 @@ class Run:
     def next_level(self, alpha: float) -> None:
         """Keep x and change α, which costs no evaluation."""
         old = self.point
-        gradient, size = powers.add_and_norm(old.misfit_gradient, alpha, old.dual, self.q)
+        gradient = np.empty(self.size)
+        size = powers.add_and_norm(old.misfit_gradient, alpha, old.dual, self.q, gradient)
         self.move_to(
             replace(old, alpha=alpha, gradient=gradient, gradient_norm=size, level=old.level + 1)
         )
@@ -85,10 +87,10 @@ class Run:
     def _evaluate(
         self, x: Vector, dual: Vector, alpha: float, level: int, iteration: int, beta: float
     ) -> Iterate:
-        residual, misfit_gradient = misfit(self.problem, x)
-        pull = misfit_gradient()
+        residual, pull = misfit(self.problem, x)
         self.evaluations += 2
-        gradient, size = powers.add_and_norm(pull, alpha, dual, self.q)
+        gradient = np.empty(self.size)
+        size = powers.add_and_norm(pull, alpha, dual, self.q, gradient)
         return Iterate(
             x, dual, residual, pull, alpha, gradient, size, level, iteration, beta, self.p
         )

@@ -1,0 +1,87 @@
+"""Machine-level operations that numba lacks: four floats as one value, and bit casts.
+
+LLVM maps a value of four lanes to whatever SIMD registers the processor has.
+"""
+
+import operator
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.extending import intrinsic, models, overload, register_model
+
+_VECTOR = ir.VectorType(ir.DoubleType(), 4)
+
+
+class _Lanes(types.Type):  # type: ignore[misc]
+    pass
+
+
+_LANES = _Lanes("dtigra_lanes")
+register_model(_Lanes)(lambda manager, kind: models.PrimitiveModel(manager, kind, _VECTOR))
+
+
+def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
+    return builder.bitcast(builder.gep(data, [arguments[1]]), _VECTOR.as_pointer())
+
+
+def _load(_context: Any, array: Any, _index: Any) -> Any:
+    """load(array, i) is array[i : i + 4]."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.load(_address(context, builder, signature, arguments), align=8)
+
+    return _LANES(array, types.intp), generate
+
+
+def _store(_context: Any, array: Any, _index: Any, _value: Any) -> Any:
+    """store(array, i, value) sets array[i : i + 4]."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        builder.store(arguments[2], _address(context, builder, signature, arguments), align=8)
+
+    return types.void(array, types.intp, _LANES), generate
+
+
+def _spread(_context: Any, _value: Any) -> Any:
+    """spread(number) has that number in every lane."""
+
+    def generate(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        vector = ir.Constant(_VECTOR, ir.Undefined)
+        for lane in range(4):
+            vector = builder.insert_element(vector, arguments[0], ir.IntType(32)(lane))
+        return vector
+
+    return _LANES(types.float64), generate
+
+
+def _define(function: Any, instruction: str) -> None:
+    def typed(_context: Any, _left: Any, _right: Any) -> Any:
+        def generate(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+            return getattr(builder, instruction)(*arguments, flags=["contract"])
+
+        return _LANES(_LANES, _LANES), generate
+
+    apply = intrinsic(typed)
+    overload(function, strict=False)(
+        lambda a, b: (lambda a, b: apply(a, b)) if a == b == _LANES else None
+    )
+
+
+def _reinterpret(source: Any, target: Any) -> Any:
+    def typed(_context: Any, _value: Any) -> Any:
+        def generate(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+            return builder.bitcast(arguments[0], context.get_value_type(target))
+
+        return target(source), generate
+
+    return intrinsic(typed)
+
+
+load, store, spread = intrinsic(_load), intrinsic(_store), intrinsic(_spread)
+_define(operator.add, "fadd")
+_define(operator.sub, "fsub")
+_define(operator.mul, "fmul")
+bits_of = _reinterpret(types.float64, types.int64)
+from_bits = _reinterpret(types.int64, types.float64)

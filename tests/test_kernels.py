@@ -1,0 +1,66 @@
+"""The compile cache under difficult conditions."""
+
+import os
+import subprocess
+import sys
+
+import numpy as np
+from helpers import Checkout
+
+from dtigra import Autoconvolution, Haar
+from dtigra.operators.base import Composition
+
+SOLVE = """
+import numpy as np, dtigra
+from dtigra.files.history import History
+F = dtigra.Autoconvolution(16) @ dtigra.Haar(16)
+problem = dtigra.Problem(F, F(np.eye(16)[0] * 3), delta=0.1, p=1.6)
+result = dtigra.dual_tigra(problem, np.ones(16), callback=History())
+print(result.status, dtigra.Haar(16)(result.x).tolist())
+"""
+
+
+def start(code, **variables):
+    inherited = {key: value for key, value in os.environ.items() if key != "NUMBA_CACHE_DIR"}
+    env = inherited | {key: str(value) for key, value in variables.items()}
+    return subprocess.Popen(
+        [sys.executable, "-c", code], env=env, stdout=subprocess.PIPE, text=True
+    )
+
+
+def output(process):
+    text = process.communicate()[0]
+    assert process.returncode == 0
+    return text
+
+
+def test_many_processes_on_a_cold_cache_agree_and_leave_it_usable(tmp_path):
+    processes = [start(SOLVE, NUMBA_CACHE_DIR=tmp_path) for _ in range(3)]
+    [answer] = {output(process) for process in processes}
+    assert answer.startswith("converged")
+    assert output(start(SOLVE, NUMBA_CACHE_DIR=tmp_path)) == answer
+
+
+def test_warming_up_leaves_nothing_to_compile(tmp_path):
+    warm_up = "from dtigra.kernels.warm_up import compile_kernels; compile_kernels()"
+    output(start(warm_up, NUMBA_CACHE_DIR=tmp_path))
+    log = output(start(SOLVE, NUMBA_CACHE_DIR=tmp_path, NUMBA_DEBUG_CACHE=1))
+    assert "data loaded" in log and "data saved" not in log
+
+
+def test_solves_with_nowhere_to_cache(tmp_path):
+    """A file in place of a folder stops root too, which permissions would not."""
+    source = Checkout(tmp_path).folder / "src"
+    cache, home = source / "dtigra/kernels/__pycache__", tmp_path / "home"
+    if cache.exists():
+        cache.rename(tmp_path / "old cache")
+    cache.touch()
+    home.touch()
+    assert "converged" in output(start(SOLVE, PYTHONPATH=source, HOME=home, XDG_CACHE_HOME=home))
+
+
+def test_the_fused_operator_is_the_composition():
+    x, r = np.random.default_rng(0).standard_normal((2, 64))
+    value, adjoint = (Autoconvolution(64) @ Haar(64)).linearize(x)
+    expected, expected_adjoint = Composition(Autoconvolution(64), Haar(64)).linearize(x)
+    np.testing.assert_allclose([value, adjoint(r)], [expected, expected_adjoint(r)], atol=1e-13)
