@@ -8,6 +8,7 @@ rule cell:
         "results/logs/runs/{method}/p{p}_delta{delta}_norm{start_norm}.log",
     benchmark:
         "results/benchmarks/runs/{method}/p{p}_delta{delta}_norm{start_norm}.tsv"
+    priority: lambda wildcards: round(expected_steps(cell_of(wildcards), CONFIG))
     conda:
         ENVIRONMENT
     params:
