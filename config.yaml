@@ -40,3 +40,7 @@ landweber:  # alpha_k = scale * |x0| / (k + offset)^exponent
 store:  # iterates kept besides the last of each level, at most 4 GiB in a cell
   per_decade: 20  # about this many for each tenfold of the step count
   every: 0  # also every m-th; 0 for none
+
+replication:  # runs the paper's cells that are in the grid
+  draws: 20  # of noise and start for each cell, at most 10000
+  steps_per_job: 2e6  # a cell's draws are split into jobs of about this size

@@ -3,7 +3,7 @@ from statistics import median_low
 
 from dtigra.experiment.cells import Cell
 from dtigra.experiment.config import checked_number
-from dtigra.experiment.costs import expected_steps
+from dtigra.experiment.costs import expected_steps, megabytes, minutes
 from workflow.fingerprint import fingerprint
 
 if workflow.dag_settings:
@@ -42,8 +42,14 @@ def number_in_name(wildcards, key):
         return checked_number(key, wildcards[key])
 
 
-def cell_of(wildcards):
-    return Cell(wildcards.method, *(number_in_name(wildcards, key) for key in Cell._fields[1:]))
+def growing(estimate):
+    """A resource that doubles with each retry."""
+    return lambda wildcards, attempt: estimate(wildcards) * 2 ** (attempt - 1)
+
+
+def cell_of(wildcards, method=None):
+    numbers = (number_in_name(wildcards, key) for key in Cell._fields[1:])
+    return Cell(method or wildcards.method, *numbers)
 
 
 def cell_files(cells):

@@ -5,6 +5,7 @@ rule truth:
         "results/logs/data/truth.log",
     benchmark:
         "results/benchmarks/data/truth.tsv"
+    localrule: True
     conda:
         ENVIRONMENT
     params:
@@ -22,6 +23,7 @@ rule noisy_data:
         "results/logs/data/noisy_delta{delta}.log",
     benchmark:
         "results/benchmarks/data/noisy_delta{delta}.tsv"
+    localrule: True
     conda:
         ENVIRONMENT
     params:

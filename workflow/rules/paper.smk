@@ -13,6 +13,7 @@ rule table:
         "results/logs/tables/table{number}.log",
     benchmark:
         "results/benchmarks/tables/table{number}.tsv"
+    localrule: True
     conda:
         ENVIRONMENT
     params:
@@ -37,6 +38,7 @@ rule figure:
         "results/logs/figures/figure{number}.log",
     benchmark:
         "results/benchmarks/figures/figure{number}.tsv"
+    localrule: True
     conda:
         ENVIRONMENT
     params:
@@ -60,6 +62,7 @@ rule convergence:
         "results/logs/figures/convergence.log",
     benchmark:
         "results/benchmarks/figures/convergence.tsv"
+    localrule: True
     conda:
         ENVIRONMENT
     params:

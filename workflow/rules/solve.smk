@@ -11,6 +11,9 @@ rule cell:
     priority: lambda wildcards: round(expected_steps(cell_of(wildcards), CONFIG))
     conda:
         ENVIRONMENT
+    resources:
+        mem_mb=growing(lambda w: megabytes(CONFIG, CONFIG.max_stored_bytes(w.method))),
+        runtime=growing(lambda w: minutes(cell_of(w), CONFIG)),
     params:
         job=cell_job,
     shell:

@@ -92,6 +92,11 @@ class Store(Section):
     every: Annotated[int, whole(0, 10**9)] = 0
 
 
+class Replication(Section):
+    draws: Annotated[int, whole(1, 10_000)] = 20
+    steps_per_job: Steps = 2_000_000
+
+
 class Config(Section):
     seed: Annotated[int, whole(0, 2**32 - 1)] = 0
     truth: Truth = Truth()
@@ -99,6 +104,7 @@ class Config(Section):
     tigra: Tigra = Tigra()
     landweber: Landweber = Landweber()
     store: Store = Store()
+    replication: Replication = Replication()
 
     def settings(self, method: str) -> dict[str, Any]:
         section: Section = getattr(self, method)

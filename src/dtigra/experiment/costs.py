@@ -1,5 +1,7 @@
 """Rough sizes of jobs, for scheduling. No result depends on them."""
 
+import math
+
 from dtigra.experiment.cells import Cell
 from dtigra.experiment.config import Config
 
@@ -10,3 +12,16 @@ def expected_steps(cell: Cell, config: Config) -> float:
     else:  # the first level shrinks J_p(x0) by 1 in each step
         steps = 40 / cell.delta + cell.start_norm ** (cell.p - 1)
     return float(min(steps, config.max_steps(cell.method)))
+
+
+def minutes(cell: Cell, config: Config, runs: int = 1) -> int:
+    """A time limit, which allows for long runs, a slow node and a cold compile cache."""
+    n = config.truth.n
+    steps = min(10 * expected_steps(cell, config), config.max_steps(cell.method))
+    seconds_per_step = 3 * (8e-6 + 2.5e-9 * n * math.log2(n))
+    return 3 + math.ceil(runs * steps * seconds_per_step / 60)
+
+
+def megabytes(config: Config, stored_bytes: int = 0) -> int:
+    """Python with its libraries, some fifty working vectors, and copies of what is stored."""
+    return 500 + math.ceil((400 * config.truth.n + 4 * stored_bytes) / 1e6)

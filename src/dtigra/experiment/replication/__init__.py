@@ -1,0 +1,1 @@
+"""How well the paper replicates over many draws. docs/replication.md states the rules."""
