@@ -33,6 +33,7 @@ include: "workflow/rules/common.smk"
 include: "workflow/rules/data.smk"
 include: "workflow/rules/solve.smk"
 include: "workflow/rules/paper.smk"
+include: "workflow/rules/chunks.smk"
 include: "workflow/rules/replication.smk"
 
 

@@ -46,9 +46,8 @@ class Claim:
         counts = []
         for aspect in dict.fromkeys(check.aspect for check in self.checks):
             passed = [check.passed for check in self.checks if check.aspect == aspect]
-            counts.append(f"{aspect} in {sum(passed)} of {len(passed)} cells")
-        text = "; ".join(counts)
-        return f"{text[0].upper()}{text[1:]}. {self.remark}".strip()
+            counts.append(f"In {sum(passed)} of {len(passed)} cells {aspect}.")
+        return " ".join([*counts, self.remark]).strip()
 
     def row(self) -> Row:
         return {

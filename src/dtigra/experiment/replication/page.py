@@ -137,7 +137,7 @@ def report(
     for method, found in tables.items():
         caption = f"Table {_NUMBERS[method]}. Only draws that converged have a tick."
         parts.append(_picture(values_figure(found), caption))
-    for method in dict.fromkeys(cell.method for cell in evidence.curves):
+    for method in sorted({cell.method for cell in evidence.curves}, key=_NUMBERS.__getitem__):
         caption = (
             f"Figure {_NUMBERS[method]}. One more draw of ours would lie inside the band at "
             f"{(draws - 1) / (draws + 1):.0%} of the points, on average."
