@@ -35,6 +35,7 @@ include: "workflow/rules/solve.smk"
 include: "workflow/rules/paper.smk"
 include: "workflow/rules/chunks.smk"
 include: "workflow/rules/replication.smk"
+include: "workflow/rules/comparison.smk"
 
 
 rule all:

@@ -37,6 +37,10 @@ landweber:  # alpha_k = scale * |x0| / (k + offset)^exponent
   tau: 2  # as above
   max_iterations: 200000  # steps before the run is given up
 
+solve:  # our solver; the comparison and the data files use it
+  tau: 1.1  # as above
+  max_evaluations: 200000  # of the operator or its adjoint
+
 store:  # iterates kept besides the last of each level, at most 4 GiB in a cell
   per_decade: 20  # about this many for each tenfold of the step count
   every: 0  # also every m-th; 0 for none
@@ -44,3 +48,6 @@ store:  # iterates kept besides the last of each level, at most 4 GiB in a cell
 replication:  # runs the paper's cells that are in the grid
   draws: 20  # of noise and start for each cell, at most 10000
   steps_per_job: 2e6  # a cell's draws are split into jobs of about this size
+
+comparison:
+  signals: 8  # of each of the six kinds in the suite

@@ -9,6 +9,7 @@ from dtigra.operators.autoconvolution import Autoconvolution
 from dtigra.operators.base import Operator
 from dtigra.operators.wavelets import Haar
 from dtigra.problem import Problem
+from dtigra.solvers.automatic.solve import solve
 from dtigra.solvers.descent import dual_descent
 from dtigra.solvers.landweber import dual_landweber
 from dtigra.solvers.result import Iterate, Result, Status
@@ -31,4 +32,5 @@ __all__ = [
     "dual_descent",
     "dual_landweber",
     "dual_tigra",
+    "solve",
 ]

@@ -1,9 +1,9 @@
 import json
 from statistics import median_low
 
-from dtigra.experiment.cells import Cell
+from dtigra.experiment.cells import METHOD_NAMES, Cell
 from dtigra.experiment.config import checked_number
-from dtigra.experiment.costs import expected_steps, megabytes, minutes
+from dtigra.experiment.costs import expected_steps, megabytes, minutes, minutes_for_steps
 from workflow.fingerprint import fingerprint
 
 if workflow.dag_settings:
@@ -25,7 +25,7 @@ PAPER_METHODS = {"1": "tigra", "2": "landweber"}  # by the number of their table
 
 
 wildcard_constraints:
-    method="tigra|landweber",
+    method="|".join(METHOD_NAMES),
     p=NUMBER,
     delta=NUMBER,
     start_norm=NUMBER,
@@ -45,6 +45,10 @@ def number_in_name(wildcards, key):
 def growing(estimate):
     """A resource that doubles with each retry."""
     return lambda wildcards, attempt: estimate(wildcards) * 2 ** (attempt - 1)
+
+
+def most_steps():
+    return max(map(CONFIG.max_steps, METHOD_NAMES))
 
 
 def cell_of(wildcards, method=None):

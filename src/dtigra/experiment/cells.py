@@ -3,7 +3,7 @@
 from decimal import Decimal
 from typing import NamedTuple
 
-METHOD_NAMES = {"tigra": "d-TIGRA", "landweber": "Landweber"}
+METHOD_NAMES = {"tigra": "d-TIGRA", "landweber": "Landweber", "solve": "dtigra.solve"}
 
 
 def shortest(number: float) -> str:

@@ -6,7 +6,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import ValidationError, field_validator, model_validator
 
-from dtigra.experiment.cells import Cell, shortest
+from dtigra.experiment.cells import METHOD_NAMES, Cell, shortest
 from dtigra.experiment.fields import (
     ConfigError,
     Distinct,
@@ -87,6 +87,11 @@ class Landweber(Section):
     max_iterations: Steps = 200_000
 
 
+class Solve(Section):
+    tau: Positive = 1.1
+    max_evaluations: Annotated[int, whole(10, 10**9)] = 200_000
+
+
 class Store(Section):
     per_decade: Annotated[int, whole(1, 1000)] = 20
     every: Annotated[int, whole(0, 10**9)] = 0
@@ -97,14 +102,20 @@ class Replication(Section):
     steps_per_job: Steps = 2_000_000
 
 
+class Comparison(Section):
+    signals: Annotated[int, whole(1, 1000)] = 8
+
+
 class Config(Section):
     seed: Annotated[int, whole(0, 2**32 - 1)] = 0
     truth: Truth = Truth()
     grid: Grid = Grid()
     tigra: Tigra = Tigra()
     landweber: Landweber = Landweber()
+    solve: Solve = Solve()
     store: Store = Store()
     replication: Replication = Replication()
+    comparison: Comparison = Comparison()
 
     def settings(self, method: str) -> dict[str, Any]:
         section: Section = getattr(self, method)
@@ -113,19 +124,21 @@ class Config(Section):
     def max_steps(self, method: str) -> int:
         if method == "tigra":
             return self.tigra.max_levels * self.tigra.max_inner
+        if method == "solve":
+            return self.solve.max_evaluations // 2
         return self.landweber.max_iterations
 
     def max_stored_bytes(self, method: str) -> int:
         """The size of a cell's iterates, if its run uses every step that it may."""
         steps, store = self.max_steps(method), self.store
-        count = self.tigra.max_levels if method == "tigra" else 1
+        count = {"tigra": self.tigra.max_levels, "landweber": 1, "solve": 300}[method]  # levels
         count += math.ceil(store.per_decade * (math.log10(steps) + 1))
         count += steps // store.every if store.every else 0
         return 8 * self.truth.n * count
 
     @model_validator(mode="after")
     def _fits_in_memory(self) -> Self:
-        for method in ("tigra", "landweber"):
+        for method in METHOD_NAMES:
             if (size := self.max_stored_bytes(method) / 2**30) > MAX_STORED_GIB:
                 raise ValueError(
                     f"store.every: {self.store.every} with truth.n = {self.truth.n} lets a "

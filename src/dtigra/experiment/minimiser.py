@@ -1,11 +1,14 @@
 """Accurate minimisers of the Tikhonov functional, by SciPy and not by any solver of ours."""
 
+import math
+
 import numpy as np
 from scipy.optimize import minimize
 
 from dtigra.arrays import Vector
 from dtigra.kernels.powers import signed_power
 from dtigra.problem import Problem, misfit
+from dtigra.spaces import norm
 
 
 def local_minimiser(problem: Problem, start: Vector, alpha: float) -> Vector:
@@ -28,3 +31,24 @@ def local_minimiser(problem: Problem, start: Vector, alpha: float) -> Vector:
     return signed_power(
         minimize(functional, u, jac=True, method="L-BFGS-B", options=options).x, 2 / p
     )
+
+
+def oracle(problem: Problem, truth: Vector, tau: float) -> Vector:
+    """The minimiser reached from the truth, at the largest α = 2^j that meets the discrepancy."""
+
+    def minimiser(j: int) -> Vector | None:
+        x = local_minimiser(problem, truth, 2.0**j)
+        return x if problem.residual(x) <= tau * problem.delta else None
+
+    data_norm = problem.operator.codomain.norm(problem.data)
+    guess = round(math.log2(0.1 * problem.delta * data_norm / norm(truth, problem.p) ** problem.p))
+    best = minimiser(guess)
+    for distance in range(1, 40):
+        if best is None:
+            if (lower := minimiser(guess - distance)) is not None:
+                return lower
+        elif (higher := minimiser(guess + distance)) is None:
+            return best
+        else:
+            best = higher
+    return truth if best is None else best

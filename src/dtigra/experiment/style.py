@@ -6,7 +6,7 @@ from matplotlib.figure import Figure
 
 TRUTH_COLOUR = "#009900"  # the paper's green!60!black
 RECONSTRUCTION_COLOUR = "#0000ff"
-METHOD_COLOURS = {"tigra": "#0072b2", "landweber": "#d55e00"}
+METHOD_COLOURS = {"tigra": "#0072b2", "landweber": "#d55e00", "solve": "#009e73"}
 
 
 def panels(rows: int, columns: int, title: str, **sharing: Any) -> tuple[Figure, Any]:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from dtigra.kernels import convolution, fused, haar, powers
+from dtigra.kernels import convolution, fused, haar, powers, two_loop
 
 
 def compile_kernels() -> None:
@@ -13,3 +13,4 @@ def compile_kernels() -> None:
     haar.analyze(haar.synthesize(v))
     powers.add_and_norm(v, 1.0, v, 2.0, out)
     powers.add_and_power(v, 1.0, v, 2.0, out, np.empty(4))
+    two_loop.apply_inverse_hessian(out, np.ones((1, 4)), np.ones((1, 4)), 1)

@@ -1,6 +1,6 @@
 """The paper's example, equation (5.1)."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -18,6 +18,8 @@ class Autoconvolution(Operator):
     f is constant on each of n cells of width h = 1/n. Then y[i] = h Σ_{k<=i} f[k] f[i-k] is
     exactly G(f) at s = (i+1) h, and (G'(f)* r)[k] = 2 h Σ_{i>=k} r[i] f[i-k].
     """
+
+    degree = 2
 
     def __init__(self, n: int) -> None:
         check_count("n", n, 1)
@@ -37,6 +39,11 @@ class Autoconvolution(Operator):
             return out
 
         return value, adjoint
+
+    def windows(self) -> Iterator[Vector]:
+        """Data up to s depend only on f up to s, so f can be found from left to right."""
+        s = np.arange(1, self.codomain.size + 1) / self.codomain.size
+        return (np.exp(-((s / width) ** 2)) for width in np.geomspace(2**-5, 2**-0.5, 10))
 
     def __matmul__(self, inner: Operator) -> Operator:
         composition = super().__matmul__(inner)

@@ -1,7 +1,7 @@
 """What solvers ask of an operator, and the composition of two."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
 from numpy.typing import ArrayLike
 
@@ -19,6 +19,14 @@ class Operator(ABC):
 
     domain: Space
     codomain: Space
+    degree: float | None = None  # d, if F(c x) = c^d F(x) for all c > 0
+
+    def windows(self) -> Iterable[Vector]:
+        """Weights on the data that make the problem easier, the easiest first.
+
+        `solve` fits the data under each in turn before it fits them all. Offering any is optional.
+        """
+        return ()
 
     @abstractmethod
     def linearize(self, x: Vector) -> tuple[Vector, Adjoint]:
@@ -51,6 +59,10 @@ class Composition(Operator):
         self.domain, self.codomain = inner.domain, outer.codomain
         # The two may weigh the space between them differently, as a matrix and a wavelet do.
         self._reweight = outer.domain.weight / inner.codomain.weight
+        self.degree = outer.degree and inner.degree and outer.degree * inner.degree
+
+    def windows(self) -> Iterable[Vector]:
+        return self.outer.windows()
 
     def linearize(self, x: Vector) -> tuple[Vector, Adjoint]:
         middle, inner_adjoint = self.inner.linearize(x)

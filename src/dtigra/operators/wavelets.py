@@ -15,6 +15,8 @@ class Haar(Operator):
     positive on its left half.
     """
 
+    degree = 1
+
     def __init__(self, n: int) -> None:
         check_count("n", n, 1)
         n = int(n)
