@@ -39,7 +39,7 @@ landweber:  # alpha_k = scale * |x0| / (k + offset)^exponent
 
 solve:  # our solver; the comparison and the data files use it
   tau: 1.1  # as above
-  max_evaluations: 200000  # of the operator or its adjoint
+  max_evaluations: 500000  # of the operator or its adjoint
 
 store:  # iterates kept besides the last of each level, at most 4 GiB in a cell
   per_decade: 20  # about this many for each tenfold of the step count

@@ -36,10 +36,8 @@ def ours(problem: dtigra.Problem, x0: np.ndarray, tau: float) -> Outcome:
     return result.x, result.evaluations
 
 
-def lbfgsb(
-    problem: dtigra.Problem, x: np.ndarray, tau: float, factor: float, steps: int
-) -> Outcome:
-    """Continuation from α = 0.3, with at most `steps` steps for each α."""
+def lbfgsb(problem: dtigra.Problem, x: np.ndarray, tau: float, factor: float) -> Outcome:
+    """Continuation from α = 0.3, with SciPy's tolerances. Fewer steps a level fail more often."""
 
     def functional(x: np.ndarray, alpha: float) -> tuple[float, np.ndarray]:
         (residual, gradient), dual = misfit(problem, x), duality_map(x, P)
@@ -53,7 +51,7 @@ def lbfgsb(
             (alpha,),
             "L-BFGS-B",
             jac=True,
-            options={"maxiter": steps, "maxfun": 10**6},
+            options={"maxfun": 10**6},
         )
         x, evaluations, alpha = found.x, evaluations + 2 * found.nfev, alpha * factor
         if problem.residual(x) <= tau * problem.delta:
@@ -110,9 +108,8 @@ def trial(method: Callable[..., Outcome], tau: float, case: tuple[int, float, fl
 
 METHODS = {
     "`dtigra.solve`": ours,
-    "L-BFGS-B, factor 0.7": partial(lbfgsb, factor=0.7, steps=15_000),
-    "L-BFGS-B, factor 0.5": partial(lbfgsb, factor=0.5, steps=15_000),
-    "L-BFGS-B, factor 0.7, 500 steps a level": partial(lbfgsb, factor=0.7, steps=500),
+    "L-BFGS-B, factor 0.7": partial(lbfgsb, factor=0.7),
+    "L-BFGS-B, factor 0.5": partial(lbfgsb, factor=0.5),
     "IrgnmCG": irgnm,
 }
 logging.disable(logging.WARNING)

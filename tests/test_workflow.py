@@ -106,3 +106,22 @@ def test_report_has_figures_tables_and_captions(project):
     page = (project.folder / "report.html").read_text()
     for text in ("figure1.png", "table2.html", "convergence.png", "Rows are noise levels"):
         assert text in page
+
+
+def test_comparison_covers_three_methods_on_the_grid_and_the_suite(tmp_path):
+    small = [
+        "truth={n: 32}",
+        "grid={start_norm: 1}",
+        "comparison={signals: 1}",
+        "tigra={max_inner: 50}",
+    ]
+    other = Checkout(tmp_path, grid={"p": 1.2, "delta": 0.05})
+    other.snakemake("comparison", "--config", *small, "landweber={max_iterations: 500}")
+    rows = read_csv(other.results / "comparison/comparison.csv")
+    runs = {(row["problems"], row["method"], row["tau"]): row for row in rows}
+    for method, tau in (("tigra", "2"), ("landweber", "2"), ("solve", "1.1")):
+        assert (runs["grid", method, tau]["runs"], runs["suite", method, tau]["runs"]) == ("1", "6")
+    cell = xr.load_dataset(other.results / "runs/solve/p1.2_delta0.05_norm1.nc")
+    assert int(runs["grid", "solve", "1.1"]["total_evaluations"]) == cell.evaluations
+    assert np.array_equal(cell.iterates[-1], cell.x)
+    assert (other.results / "comparison/comparison.png").exists()

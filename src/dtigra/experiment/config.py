@@ -89,7 +89,7 @@ class Landweber(Section):
 
 class Solve(Section):
     tau: Positive = 1.1
-    max_evaluations: Annotated[int, whole(10, 10**9)] = 200_000
+    max_evaluations: Annotated[int, whole(10, 10**9)] = 500_000
 
 
 class Store(Section):

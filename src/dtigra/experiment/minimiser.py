@@ -34,11 +34,11 @@ def local_minimiser(problem: Problem, start: Vector, alpha: float) -> Vector:
 
 
 def oracle(problem: Problem, truth: Vector, tau: float) -> Vector:
-    """The minimiser reached from the truth, at the largest α = 2^j that meets the discrepancy."""
+    """The minimiser reached from the truth, at the largest α = 2^j that meets `solve`'s aim."""
 
     def minimiser(j: int) -> Vector | None:
         x = local_minimiser(problem, truth, 2.0**j)
-        return x if problem.residual(x) <= tau * problem.delta else None
+        return x if problem.residual(x) <= (1 + tau) / 2 * problem.delta else None
 
     data_norm = problem.operator.codomain.norm(problem.data)
     guess = round(math.log2(0.1 * problem.delta * data_norm / norm(truth, problem.p) ** problem.p))

@@ -77,3 +77,16 @@ def look_further(search: Search, stalled: Candidate, goal: float) -> Candidate:
             found = fit(search, point, alpha, goal)
             return found if found.fits else look_further(search, found, goal)
     return stalled
+
+
+def ease_off(search: Search, found: Candidate, tau: float) -> Candidate:
+    """Halve α up to twice more, to bring the residual to the middle of Morozov's band [δ, τδ].
+
+    At the band's upper edge the answer is too smooth, and well below δ it fits the noise.
+    """
+    for _ in range(2):
+        if found.fits and found.point.residual > (1 + tau) / 2 * search.delta:
+            point = minimise(search, found.point, found.alpha / 2, ACCURATE)
+            if 0.9 * search.delta <= point.residual < found.point.residual:
+                found = Candidate(point, found.alpha / 2, True)
+    return found

@@ -33,7 +33,7 @@ def _gradient(point: Point, alpha: float, p: float) -> Vector:
 def _revived(search: Search, point: Point, alpha: float) -> Point:
     """Lift the coefficients that should grow but are stuck near u_i = 0, which is stationary."""
     ceiling = 1e-3 * largest(point.u)
-    balance = signed_power(-point.misfit_gradient / alpha, search.problem.q / 2)  # ∇Φ = 0, in u
+    balance = signed_power(-point.misfit_gradient / alpha, search.q / 2)  # ∇Φ = 0, in u
     wanted = balance.clip(-ceiling, ceiling)
     stuck = (np.abs(wanted) == ceiling) & (np.abs(point.u) < 1e-2 * ceiling)
     return search.evaluate(np.where(stuck, wanted, point.u)) if stuck.any() else point

@@ -1,6 +1,8 @@
 """The bookkeeping of one call of `solve`: units, the budget and the callback."""
 
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +12,7 @@ from dtigra.kernels.powers import dot, norm, signed_power
 from dtigra.problem import Problem
 from dtigra.solvers.result import Iterate, Result, Status
 from dtigra.solvers.run import Callback
+from dtigra.spaces import conjugate
 
 _GRAIN = 2.0**-28
 
@@ -48,11 +51,25 @@ class Search:
                 self.data = np.round(self.data / _GRAIN) * _GRAIN
                 self.delta = float(np.float32(min(self.delta, 1e30)))
         self.delta *= 1 - 1e-4  # so that the goal is met for the data as given, too
+        self.floor: float | None = None  # the noise level that stalled attempts suggest
         self.window: Vector | None = None
         self.zero = self.evaluate(np.zeros(self.operator.domain.size))
         self.best_fit = self.zero, 0.0
         # F(0) sets the scales, but an operator need not be defined there.
         self.at_zero: Vector = np.nan_to_num(self.value(self.zero.x), posinf=0, neginf=0)
+
+    @contextmanager
+    def eased(self, window: Vector, p: float) -> Iterator[None]:
+        """Work on an easier problem for a while. Its points mean nothing outside."""
+        self.window, self.p = window, p
+        try:
+            yield
+        finally:
+            self.window, self.p = None, self.problem.p
+
+    @property
+    def q(self) -> float:
+        return conjugate(self.p)
 
     def _spend(self, evaluations: int) -> None:
         if self.evaluations + evaluations >= self.budget:  # `finish` needs the last one
@@ -69,8 +86,9 @@ class Search:
 
     @property
     def noise(self) -> float:
-        """The window's share of δ, for white noise."""
-        return self.delta * (1 if self.window is None else math.sqrt(self.window.mean()))
+        """The window's share of the noise, if that is white."""
+        level = max(self.delta, self.floor or 0.0)
+        return level * (1 if self.window is None else math.sqrt(self.window.mean()))
 
     def value(self, x: Vector) -> Vector:
         self._spend(1)
@@ -98,7 +116,7 @@ class Search:
         dual = signed_power(x, self.p - 1)
         pull = point.misfit_gradient * (self.data_unit / self.x_unit * self.data_unit)
         gradient = pull + alpha * dual
-        size, residual = norm(gradient, self.problem.q), self.data_unit * point.full_residual
+        size, residual = norm(gradient, self.q), self.data_unit * point.full_residual
         counts = max(1, self.levels), self.iterations
         self.callback(
             Iterate(x, dual, residual, pull, alpha, gradient, size, *counts, step, self.p)

@@ -2,8 +2,9 @@
 
 import math
 from collections.abc import Iterator
-from itertools import islice
+from itertools import product
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from dtigra.arrays import Vector, check_count, check_number, finite_vector
@@ -11,54 +12,70 @@ from dtigra.problem import Problem
 from dtigra.solvers.automatic.continuation import (
     ACCURATE,
     Candidate,
+    ease_off,
     first_alpha,
     fit,
     look_further,
     lower_alpha,
 )
 from dtigra.solvers.automatic.quasi_newton import functional, minimise
-from dtigra.solvers.automatic.search import OutOfBudget, Point, Search
+from dtigra.solvers.automatic.search import OutOfBudget, Search
 from dtigra.solvers.automatic.starts import directions, sized, start_at
 from dtigra.solvers.result import Result, Status
 from dtigra.solvers.run import Callback, quiet_overflow
 
-ATTEMPTS = 12
 CONFIRMATIONS = 4  # the search ends early once this many attempts have reached its best minimum
 STALLS = 2  # or once this many have stalled at the same residual
 SAME = 1e-3  # relative difference within which two functionals count as the same minimum
 WINDOW_TAU = 1.2  # a window holds few data, so their noise is known less well
 
 
-def _attempt(search: Search, direction: Vector, windows: list[Vector], tau: float) -> Candidate:
-    """Fit the easier problems in turn, and then all the data."""
-    point: Point | None = None
-    for search.window in windows:
-        if search.signal > 3 * search.noise:
-            point = (
-                search.evaluate(point.u) if point else start_at(search, sized(search, direction))
-            )
-            goal = WINDOW_TAU * search.noise
-            point = lower_alpha(search, point, first_alpha(search, point), goal, levels=8).point
-    search.window = None
-    point = search.evaluate(point.u) if point else start_at(search, sized(search, direction))
-    return fit(search, point, first_alpha(search, point), tau * search.delta)
+def _scout(search: Search, direction: Vector, windows: list[Vector], p: float) -> Vector:
+    """A rough solution, from fitting the easier problems in turn with the exponent p."""
+    x = None
+    for window in windows:
+        with search.eased(window, p):
+            if search.signal > 3 * search.noise:
+                point = start_at(search, sized(search, direction) if x is None else x)
+                goal = WINDOW_TAU * search.noise
+                x = lower_alpha(search, point, first_alpha(search, point), goal, levels=8).point.x
+    return sized(search, direction) if x is None else x
+
+
+def _fit_from(search: Search, x: Vector, tau: float) -> Candidate:
+    point = start_at(search, x)
+    found = fit(search, point, first_alpha(search, point), tau * search.delta)
+    # If δ is too small, later attempts must not fit the noise within their windows.
+    suggested = 0.0 if found.fits else found.point.residual / WINDOW_TAU
+    search.floor = suggested if search.floor is None else min(search.floor, suggested)
+    return found
 
 
 def _attempts(search: Search, tau: float) -> Iterator[Candidate]:
-    windows = list(search.operator.windows())
-    for number, direction in enumerate(islice(directions(search), ATTEMPTS)):
-        # The narrowest windows can mislead too, so attempts differ in where they begin.
-        skipped = len(windows) * (number % 3) // 4
-        yield _attempt(search, direction, windows[skipped:], tau)
+    """Attempts differ in their start, in the exponent they scout with, and in their first window.
+
+    A sparse penalty can favour a wrong valley early on, and so can the narrowest windows.
+    """
+    windows, p = list(search.operator.windows()), search.p
+    plans = product((0, 1, 2, 0), (p, (p + 2) / 2, 2.0))
+    for (quarters, exponent), direction in zip(plans, directions(search), strict=False):
+        stages = windows[len(windows) * quarters // 4 :]
+        if exponent != p:
+            stages.append(np.ones(search.data.size))
+        yield _fit_from(search, _scout(search, direction, stages, exponent), tau)
 
 
 def _advantage(search: Search, new: Candidate, best: Candidate) -> float:
     """How much lower the new minimum is, relatively, at the smaller of the two α."""
     if new.fits != best.fits:
         return math.inf if new.fits else -math.inf
-    if not new.fits:  # both stalled, so neither is an accurate minimiser
-        gain = 1 - new.point.residual / best.point.residual
-        return gain if abs(gain) > 0.05 else 0.0
+    if not new.fits:  # both stalled; at the larger α, fitting noise does not pay
+        if math.isclose(new.point.residual, best.point.residual, rel_tol=0.05):
+            return 0.0
+        ours, theirs = (
+            functional(c.point, max(new.alpha, best.alpha), search.p) for c in (new, best)
+        )
+        return math.inf if ours < theirs else -math.inf
     alpha = min(new.alpha, best.alpha)
     points = (
         c.point if c.alpha == alpha else minimise(search, c.point, alpha, ACCURATE)
@@ -66,13 +83,6 @@ def _advantage(search: Search, new: Candidate, best: Candidate) -> float:
     )
     ours, theirs = (functional(point, alpha, search.p) for point in points)
     return 1 - ours / theirs
-
-
-def _from_given_start(search: Search, given: Point, tau: float) -> Candidate:
-    """A start that explains little of the data is trusted for its direction only."""
-    if given.residual < 0.9 * search.signal:
-        return fit(search, given, first_alpha(search, given), tau * search.delta)
-    return _attempt(search, given.x, [], tau)
 
 
 def _best_so_far(search: Search, x0: Vector | None, tau: float) -> Iterator[Candidate]:
@@ -83,7 +93,9 @@ def _best_so_far(search: Search, x0: Vector | None, tau: float) -> Iterator[Cand
         return
     best, confirmations = None, 0
     if first is not search.zero:
-        yield (best := _from_given_start(search, first, tau))
+        # A start that explains little of the data is trusted for its direction only.
+        x = first.x if first.residual < 0.9 * search.signal else sized(search, first.x)
+        yield (best := _fit_from(search, x, tau))
         if best.fits:
             return
     for new in _attempts(search, tau):
@@ -104,10 +116,10 @@ def solve(
     x0: ArrayLike | None = None,
     *,
     tau: float = 1.1,
-    max_evaluations: int = 200_000,
+    max_evaluations: int = 500_000,
     callback: Callback | None = None,
 ) -> Result:
-    """Minimise Φ_α at the largest α, up to a factor 2, for which ‖F(x) - data‖ <= tau·delta.
+    """Minimise Φ_α at an α for which ‖F(x) - data‖ <= tau·delta, aiming midway to delta.
 
     Without `x0` it searches from several starts for the lowest minimum. With `x0` it follows that
     start alone, and searches only if that fails. The status is `stalled` if the data cannot be
@@ -121,6 +133,7 @@ def solve(
     try:
         for candidate in _best_so_far(search, start, tau):
             found.append(candidate)
+        found.append(ease_off(search, found[-1], tau))
     except OutOfBudget:
         if not (found and found[-1].fits):
             return search.finish(*search.best_fit, Status.MAX_ITERATIONS)

@@ -41,7 +41,7 @@ def directions(search: Search) -> Iterator[Vector]:
     """The dual step from zero if there is one, and then random ones, the same in every run."""
     top = largest(search.zero.misfit_gradient)
     if 0 < top < math.inf:
-        yield signed_power(-search.zero.misfit_gradient / top, search.problem.q - 1)
+        yield signed_power(-search.zero.misfit_gradient / top, search.q - 1)
     generator = np.random.default_rng(0)
     size = search.zero.x.size
     while True:
