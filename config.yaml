@@ -50,4 +50,4 @@ replication:  # runs the paper's cells that are in the grid
   steps_per_job: 2e6  # a cell's draws are split into jobs of about this size
 
 comparison:
-  signals: 8  # of each of the six kinds in the suite
+  signals: 20  # of each of the six kinds in the suite

@@ -103,7 +103,7 @@ class Replication(Section):
 
 
 class Comparison(Section):
-    signals: Annotated[int, whole(1, 1000)] = 8
+    signals: Annotated[int, whole(1, 1000)] = 20
 
 
 class Config(Section):

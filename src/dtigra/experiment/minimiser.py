@@ -1,6 +1,7 @@
 """Accurate minimisers of the Tikhonov functional, by SciPy and not by any solver of ours."""
 
 import math
+from functools import cache
 
 import numpy as np
 from scipy.optimize import minimize
@@ -8,6 +9,7 @@ from scipy.optimize import minimize
 from dtigra.arrays import Vector
 from dtigra.kernels.powers import signed_power
 from dtigra.problem import Problem, misfit
+from dtigra.solvers.automatic.continuation import EXTRA_HALVINGS, LEAST_RESIDUAL
 from dtigra.spaces import norm
 
 
@@ -34,21 +36,23 @@ def local_minimiser(problem: Problem, start: Vector, alpha: float) -> Vector:
 
 
 def oracle(problem: Problem, truth: Vector, tau: float) -> Vector:
-    """The minimiser reached from the truth, at the largest α = 2^j that meets `solve`'s aim."""
+    """The minimiser reached from the truth, at the α = 2^j that `solve`'s rule chooses."""
 
-    def minimiser(j: int) -> Vector | None:
-        x = local_minimiser(problem, truth, 2.0**j)
-        return x if problem.residual(x) <= (1 + tau) / 2 * problem.delta else None
+    @cache
+    def minimiser(j: int) -> Vector:
+        return local_minimiser(problem, truth, 2.0**j)
+
+    def ratio(j: int) -> float:
+        return problem.residual(minimiser(j)) / problem.delta
 
     data_norm = problem.operator.codomain.norm(problem.data)
     guess = round(math.log2(0.1 * problem.delta * data_norm / norm(truth, problem.p) ** problem.p))
-    best = minimiser(guess)
-    for distance in range(1, 40):
-        if best is None:
-            if (lower := minimiser(guess - distance)) is not None:
-                return lower
-        elif (higher := minimiser(guess + distance)) is None:
-            return best
-        else:
-            best = higher
-    return truth if best is None else best
+    j = guess
+    while ratio(j) > tau and j > guess - 40:
+        j -= 1
+    while ratio(j + 1) <= tau and j < guess + 40:
+        j += 1
+    for _ in range(EXTRA_HALVINGS):
+        if ratio(j) > (1 + tau) / 2 and ratio(j - 1) >= LEAST_RESIDUAL:
+            j -= 1
+    return minimiser(j)

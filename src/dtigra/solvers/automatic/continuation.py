@@ -9,6 +9,8 @@ from dtigra.solvers.automatic.search import Point, Search
 IN_WINDOW = Effort(tolerance=0.1, steps=50)
 ROUGH = Effort(tolerance=0.1, steps=100)
 ACCURATE = Effort(tolerance=1e-3, steps=1000)
+EXTRA_HALVINGS = 2
+LEAST_RESIDUAL = 0.9  # in units of δ
 
 
 class Candidate(NamedTuple):
@@ -17,12 +19,12 @@ class Candidate(NamedTuple):
     fits: bool  # it meets the discrepancy
 
 
-def first_alpha(search: Search, point: Point, share: float = 0.25) -> float:
-    """At a minimiser α ‖x‖_p^p = -<F(x) - y, F'(x) x>, which is some share of residual · signal.
+def first_alpha(search: Search, point: Point, least_residual: float) -> float:
+    """At a minimiser α ‖x‖_p^p = -<F(x) - y, F'(x) x>, about a quarter of residual · signal.
 
     All α are powers of two, so that different attempts meet at the same ones.
     """
-    guess = share * min(max(point.residual, search.noise), search.signal) * search.signal
+    guess = min(max(point.residual, least_residual), search.signal) * search.signal / 4
     return math.ldexp(0.5, math.frexp(guess / point.penalty)[1])
 
 
@@ -80,13 +82,13 @@ def look_further(search: Search, stalled: Candidate, goal: float) -> Candidate:
 
 
 def ease_off(search: Search, found: Candidate, tau: float) -> Candidate:
-    """Halve α up to twice more, to bring the residual to the middle of Morozov's band [δ, τδ].
+    """Halve α a little further, to bring the residual to the middle of Morozov's band [δ, τδ].
 
     At the band's upper edge the answer is too smooth, and well below δ it fits the noise.
     """
-    for _ in range(2):
+    for _ in range(EXTRA_HALVINGS):
         if found.fits and found.point.residual > (1 + tau) / 2 * search.delta:
             point = minimise(search, found.point, found.alpha / 2, ACCURATE)
-            if 0.9 * search.delta <= point.residual < found.point.residual:
+            if LEAST_RESIDUAL * search.delta <= point.residual < found.point.residual:
                 found = Candidate(point, found.alpha / 2, True)
     return found

@@ -25,7 +25,7 @@ from dtigra.solvers.result import Result, Status
 from dtigra.solvers.run import Callback, quiet_overflow
 
 CONFIRMATIONS = 4  # the search ends early once this many attempts have reached its best minimum
-STALLS = 2  # or once this many have stalled at the same residual
+STALLS = 3  # or once this many have stalled at the same residual
 SAME = 1e-3  # relative difference within which two functionals count as the same minimum
 WINDOW_TAU = 1.2  # a window holds few data, so their noise is known less well
 
@@ -38,17 +38,28 @@ def _scout(search: Search, direction: Vector, windows: list[Vector], p: float) -
             if search.signal > 3 * search.noise:
                 point = start_at(search, sized(search, direction) if x is None else x)
                 goal = WINDOW_TAU * search.noise
-                x = lower_alpha(search, point, first_alpha(search, point), goal, levels=8).point.x
+                alpha = first_alpha(search, point, goal)
+                x = lower_alpha(search, point, alpha, goal, levels=8).point.x
     return sized(search, direction) if x is None else x
 
 
-def _fit_from(search: Search, x: Vector, tau: float) -> Candidate:
+def _fit_from(search: Search, x: Vector, tau: float, least_residual: float = 0.0) -> Candidate:
     point = start_at(search, x)
-    found = fit(search, point, first_alpha(search, point), tau * search.delta)
-    # If δ is too small, later attempts must not fit the noise within their windows.
-    suggested = 0.0 if found.fits else found.point.residual / WINDOW_TAU
-    search.floor = suggested if search.floor is None else min(search.floor, suggested)
-    return found
+    alpha = first_alpha(search, point, max(search.delta, least_residual))
+    return fit(search, point, alpha, tau * search.delta)
+
+
+def _without_fitted_noise(search: Search, found: Candidate, tau: float) -> Candidate:
+    """If δ is too small, the windows fit noise, which inflates the penalty. A high α clears it."""
+    again = _fit_from(search, found.point.x, tau, least_residual=0.1 * search.signal)
+    was_inflated = not again.fits and again.point.penalty < 0.7 * found.point.penalty
+    return again if was_inflated else found
+
+
+def _note_floor(search: Search, found: Candidate) -> None:
+    """While every attempt stalls, later windows aim no lower than the residual reached."""
+    floor = 0.0 if found.fits else found.point.residual / WINDOW_TAU
+    search.floor = floor if search.floor is None else min(search.floor, floor)
 
 
 def _attempts(search: Search, tau: float) -> Iterator[Candidate]:
@@ -62,7 +73,11 @@ def _attempts(search: Search, tau: float) -> Iterator[Candidate]:
         stages = windows[len(windows) * quarters // 4 :]
         if exponent != p:
             stages.append(np.ones(search.data.size))
-        yield _fit_from(search, _scout(search, direction, stages, exponent), tau)
+        found = _fit_from(search, _scout(search, direction, stages, exponent), tau)
+        if stages and search.floor != 0:
+            found = _without_fitted_noise(search, found, tau)
+        _note_floor(search, found)
+        yield found
 
 
 def _advantage(search: Search, new: Candidate, best: Candidate) -> float:
@@ -98,6 +113,7 @@ def _best_so_far(search: Search, x0: Vector | None, tau: float) -> Iterator[Cand
         yield (best := _fit_from(search, x, tau))
         if best.fits:
             return
+        _note_floor(search, best)
     for new in _attempts(search, tau):
         advantage = _advantage(search, new, best) if best else math.inf
         if advantage > SAME or best is None:
