@@ -36,6 +36,7 @@ include: "workflow/rules/paper.smk"
 include: "workflow/rules/chunks.smk"
 include: "workflow/rules/replication.smk"
 include: "workflow/rules/comparison.smk"
+include: "workflow/rules/own.smk"
 
 
 rule all:
@@ -44,3 +45,4 @@ rule all:
         expand(rules.table.output, number=PAPER_METHODS),
         expand(rules.figure.output, number=PAPER_METHODS),
         rules.convergence.output,
+        rules.own.input,

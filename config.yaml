@@ -51,3 +51,9 @@ replication:  # runs the paper's cells that are in the grid
 
 comparison:
   signals: 20  # of each of the six kinds in the suite
+
+# Your own self-convolutions. An entry is a path, or has the options of `dtigra solve`:
+#   data_files:
+#     - docs/examples/synthetic_spectrum.csv
+#     - {path: scan.txt, name: smooth, noise: 2%, wavelet: sym6, columns: [energy, counts]}
+data_files: []

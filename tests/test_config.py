@@ -8,7 +8,7 @@ from dtigra import CappedStep
 from dtigra.experiment.cells import Cell
 from dtigra.experiment.config import Config, checked_number, load_config
 from dtigra.experiment.fields import ConfigError
-from dtigra.experiment.methods import SOLVERS
+from dtigra.solvers.methods import SOLVERS
 from workflow.config_file import check_config_file
 
 
@@ -48,6 +48,10 @@ def test_numbers_may_be_spelt_in_many_ways():
         ({"grid": {"start_norm": True}}, "grid.start_norm: True is not"),
         ({"grid": {"detla": 0.1}}, "grid.detla: unknown key (set to 0.1); did you mean delta?"),
         ({"grid": None}, "grid: None is not a mapping"),
+        ({"data_files": ["absent.csv"]}, "data_files.path: there is no file 'absent.csv'"),
+        ({"data_files": "{a}.csv"}, "data_files.path: '{a}.csv' has braces"),
+        ({"data_files": [__file__, __file__]}, "data_files: two entries would both be called"),
+        ({"data_files": {"path": __file__, "noise": "low"}}, "data_files: noise is 'low'"),
         ({"sede": 1}, "sede: unknown key"),
         ({"seed": 1.5}, "seed: 1.5 is not a whole number"),
         ({"tigra": {"alpha0": "nan"}}, "tigra.alpha0: 'nan' is not"),

@@ -11,12 +11,12 @@ import dtigra
 from dtigra.experiment.cells import Cell
 from dtigra.experiment.config import Config
 from dtigra.experiment.inputs import noisy_dataset, truth_dataset
-from dtigra.experiment.methods import run_method
 from dtigra.experiment.solving import solve_cell
 from dtigra.experiment.tables import PaperTable, rounded
 from dtigra.files import load_grid
 from dtigra.files.history import History
 from dtigra.files.netcdf import read_dataset, write_dataset
+from dtigra.solvers.methods import run_method
 
 CELLS = [
     Cell("tigra", 1.2, 0.05, 1),

@@ -3,11 +3,16 @@ import pytest
 import pywt
 from helpers import Diagonal
 
-from dtigra import Autoconvolution, Haar, Problem
+from dtigra import Autoconvolution, Haar, MatrixOperator, Problem, Wavelet
+from dtigra.operators.grids import Resize, Sampled
 
 OPERATORS = {
     "haar": Haar,
     "autoconvolution": Autoconvolution,
+    "db4": lambda n: Wavelet(n, "db4"),
+    "sampled": lambda n: Sampled(Autoconvolution(n), np.arange(n) + 0.3),
+    "cut and padded": lambda n: Autoconvolution(n) @ Resize(5, n) @ Resize(n, 5) @ Haar(n),
+    "matrix": lambda n: MatrixOperator(np.tri(n), codomain_weight=0.1) @ Wavelet(n, "sym6"),
     "both": lambda n: Autoconvolution(n) @ Haar(n),
     "unweighted after haar": lambda n: Diagonal(np.arange(n)) @ Haar(n),
 }
@@ -59,6 +64,9 @@ def test_autoconvolution_of_an_exponential_is_s_times_it():
     ("call", "cause"),
     [
         (lambda: Haar(12), "power of two"),
+        (lambda: Wavelet(8, "bior2.2"), "not an orthogonal wavelet"),
+        (lambda: Wavelet(8, "dmey"), "not an orthogonal wavelet"),
+        (lambda: MatrixOperator(np.eye(2) * 1j), "real numbers"),
         (lambda: Autoconvolution(0), "whole number"),
         (lambda: Autoconvolution(8) @ Haar(16), "gives 16 values"),
         (lambda: Haar(8)(np.ones(7)), r"shape \(7,\)"),
@@ -73,3 +81,11 @@ def test_autoconvolution_of_an_exponential_is_s_times_it():
 def test_bad_input_names_its_cause(call, cause):
     with pytest.raises(ValueError, match=cause):
         call()
+
+
+def test_wavelets_are_orthonormal_and_ordered_like_haar():
+    x = np.random.default_rng(4).standard_normal(64)
+    np.testing.assert_allclose(Wavelet(64, "haar")(x), Haar(64)(x), atol=1e-13)
+    basis = Wavelet(64, "coif3")
+    np.testing.assert_allclose(basis.coefficients(basis(x)), x, atol=1e-12)
+    assert basis.codomain.norm(basis(x)) == pytest.approx(np.linalg.norm(x))

@@ -43,6 +43,8 @@ def test_installs_and_solves_outside_the_checkout(tmp_path, route):
     run(*pip, "install", *offline, "--target", site, package)
     outside = {"cwd": tmp_path, "env": os.environ | {"PYTHONPATH": str(site)}}
     assert run(sys.executable, "-c", SOLVE, **outside) == f"{site}/dtigra/__init__.py converged\n"
+    example = ROOT / "docs/examples/synthetic_spectrum.csv"
+    assert "converged" in run(site / "bin/dtigra", "solve", example, "-o", "f.csv", **outside)
 
 
 def test_pins_are_exact_and_hold_no_url():

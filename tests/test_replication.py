@@ -117,7 +117,7 @@ def test_chunks_balance_the_load_and_fill_gaps(tmp_path):
 def test_resources_grow_with_the_job():
     large = load_config({"truth": {"n": 2**16}})
     assert minutes(CELL, Config()) < minutes(CELL, Config(), 100) < minutes(CELL, large, 100)
-    assert megabytes(Config()) < megabytes(large) < megabytes(large, 10**9)
+    assert megabytes(512) < megabytes(2**16) < megabytes(2**16, 10**9)
 
 
 def test_the_target_reports_and_keeps_finished_chunks(tmp_path):

@@ -7,7 +7,9 @@ constraints" (2014).
 
 from dtigra.operators.autoconvolution import Autoconvolution
 from dtigra.operators.base import Operator
-from dtigra.operators.wavelets import Haar
+from dtigra.operators.checking import check_operator
+from dtigra.operators.custom import FunctionOperator, MatrixOperator
+from dtigra.operators.wavelets import Haar, Wavelet
 from dtigra.problem import Problem
 from dtigra.solvers.automatic.solve import solve
 from dtigra.solvers.descent import dual_descent
@@ -21,14 +23,18 @@ from dtigra.version import __version__
 __all__ = [
     "Autoconvolution",
     "CappedStep",
+    "FunctionOperator",
     "Haar",
     "Iterate",
+    "MatrixOperator",
     "Operator",
     "Problem",
     "Result",
     "Space",
     "Status",
+    "Wavelet",
     "__version__",
+    "check_operator",
     "dual_descent",
     "dual_landweber",
     "dual_tigra",

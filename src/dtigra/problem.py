@@ -19,7 +19,8 @@ class Problem:
 
     def __init__(self, operator: Operator, data: ArrayLike, delta: float, p: float) -> None:
         if not isinstance(operator, Operator):
-            raise TypeError(f"operator is a {type(operator).__name__}, not a dtigra.Operator")
+            kind = type(operator).__name__
+            raise TypeError(f"operator is a {kind}; wrap it in MatrixOperator or FunctionOperator")
         check_number("delta", delta, inclusive=True)
         spaces.check_penalty_exponent(p)
         self.operator = operator

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from numpy.typing import ArrayLike
 
-from dtigra.arrays import Vector, as_vector
+from dtigra.arrays import Vector, as_vector, check_count, check_number
 from dtigra.kernels import powers
 
 __all__ = ["Space", "bregman_distance", "conjugate", "duality_map", "norm"]
@@ -21,6 +21,10 @@ class Space:
 
     size: int
     weight: float = 1.0
+
+    def __post_init__(self) -> None:
+        check_count("size", self.size, 1)
+        check_number("weight", self.weight)
 
     def inner(self, u: Vector, v: Vector) -> float:
         return self.weight * powers.dot(u, v)

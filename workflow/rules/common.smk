@@ -3,7 +3,14 @@ from statistics import median_low
 
 from dtigra.experiment.cells import METHOD_NAMES, Cell
 from dtigra.experiment.config import checked_number
-from dtigra.experiment.costs import expected_steps, megabytes, minutes, minutes_for_steps
+from dtigra.experiment.costs import (
+    expected_steps,
+    megabytes,
+    megabytes_for_file,
+    minutes,
+    minutes_for_file,
+    minutes_for_steps,
+)
 from workflow.fingerprint import fingerprint
 
 if workflow.dag_settings:
@@ -78,3 +85,10 @@ def convergence_cells():
     middle = tuple(median_low(values) for values in (CONFIG.grid.p, CONFIG.grid.delta))
     cells = CONFIG.grid.cells(*PAPER_METHODS.values())
     return cell_files(cell for cell in cells if (cell.p, cell.delta) == middle)
+
+
+def data_file(wildcards):
+    files = {file.stem: file for file in CONFIG.data_files}
+    if wildcards.name not in files:
+        sys.exit(f"Error in a target's name: data_files has no entry called {wildcards.name!r}")
+    return files[wildcards.name]

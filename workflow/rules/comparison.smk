@@ -15,9 +15,9 @@ rule suite:
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=growing(lambda w: megabytes(CONFIG)),
+        mem_mb=growing(lambda w: megabytes(CONFIG.truth.n)),
         runtime=growing(
-            lambda w: minutes_for_steps(CONFIG.comparison.signals * most_steps(), CONFIG)
+            lambda w: minutes_for_steps(CONFIG.comparison.signals * most_steps(), CONFIG.truth.n)
         ),
     params:
         job=lambda w: job(
@@ -45,8 +45,8 @@ rule solve_at_tigra_tau:
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=growing(lambda w: megabytes(CONFIG)),
-        runtime=growing(lambda w: minutes_for_steps(most_steps(), CONFIG)),
+        mem_mb=growing(lambda w: megabytes(CONFIG.truth.n)),
+        runtime=growing(lambda w: minutes_for_steps(most_steps(), CONFIG.truth.n)),
     params:
         job=job(
             "grid_trials",

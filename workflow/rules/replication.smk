@@ -20,7 +20,7 @@ rule draws:
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=growing(lambda w: megabytes(CONFIG, 8 * CONFIG.truth.n * chunk_size(w))),
+        mem_mb=growing(lambda w: megabytes(CONFIG.truth.n, 8 * CONFIG.truth.n * chunk_size(w))),
         runtime=growing(lambda w: minutes(chunk_cell(w), CONFIG, chunk_size(w))),
     params:
         job=chunk_job,

@@ -12,7 +12,7 @@ rule cell:
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=growing(lambda w: megabytes(CONFIG, CONFIG.max_stored_bytes(w.method))),
+        mem_mb=growing(lambda w: megabytes(CONFIG.truth.n, CONFIG.max_stored_bytes(w.method))),
         runtime=growing(lambda w: minutes(cell_of(w), CONFIG)),
     params:
         job=cell_job,

@@ -4,9 +4,10 @@ import math
 from itertools import product
 from typing import Annotated, Any, Self
 
-from pydantic import ValidationError, field_validator, model_validator
+from pydantic import BeforeValidator, ValidationError, field_validator, model_validator
 
 from dtigra.experiment.cells import METHOD_NAMES, Cell, shortest
+from dtigra.experiment.data_files import DataFile, as_entries
 from dtigra.experiment.fields import (
     ConfigError,
     Distinct,
@@ -116,6 +117,15 @@ class Config(Section):
     store: Store = Store()
     replication: Replication = Replication()
     comparison: Comparison = Comparison()
+    data_files: Annotated[list[DataFile], BeforeValidator(as_entries)] = []
+
+    @field_validator("data_files")
+    @classmethod
+    def _distinct_names(cls, files: list[DataFile]) -> list[DataFile]:
+        stems = [file.stem.lower() for file in files]
+        if repeated := [stem for stem in stems if stems.count(stem) > 1]:
+            raise ValueError(f"two entries would both be called {repeated[0]!r}; give one a name")
+        return files
 
     def settings(self, method: str) -> dict[str, Any]:
         section: Section = getattr(self, method)

@@ -110,5 +110,6 @@ def explain(error: ValidationError) -> str:
         text = (
             str(cause) if cause else f"{fault['input']!r} is not accepted: {fault['msg'].lower()}"
         )
+        text = "is required" if fault["type"] == "missing" else text
         lines.append(f"{'.'.join(keys)}: {text}" if keys else text)
     return "\n".join(lines)

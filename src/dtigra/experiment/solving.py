@@ -7,11 +7,11 @@ import xarray as xr
 from dtigra.experiment.cells import Cell
 from dtigra.experiment.draws import nearer_sign, relative_error
 from dtigra.experiment.inputs import stored_draw
-from dtigra.experiment.methods import Settings, run_method
 from dtigra.files.history import History
 from dtigra.files.netcdf import described
 from dtigra.files.runs import run_dataset
 from dtigra.operators.wavelets import Haar
+from dtigra.solvers.methods import Settings, run_method
 
 
 def solve_cell(

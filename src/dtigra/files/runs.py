@@ -1,12 +1,13 @@
 """One run of a solver as a Dataset. docs/results.md describes the format."""
 
+from collections.abc import Callable
+
 import numpy as np
 import xarray as xr
 
 from dtigra.arrays import Vector
 from dtigra.files.history import History
 from dtigra.files.netcdf import axes, described
-from dtigra.operators.base import Operator
 from dtigra.problem import Problem
 from dtigra.solvers.result import Result
 
@@ -20,7 +21,12 @@ _SERIES = {
 
 
 def run_dataset(
-    problem: Problem, basis: Operator, result: Result, history: History, t: Vector, s: Vector
+    problem: Problem,
+    basis: Callable[[Vector], Vector],
+    result: Result,
+    history: History,
+    t: Vector,
+    s: Vector,
 ) -> xr.Dataset:
     records = history.records
 

@@ -9,9 +9,9 @@ from dtigra.arrays import Vector
 from dtigra.experiment.cells import Cell
 from dtigra.experiment.comparison.signals import KINDS, signal
 from dtigra.experiment.draws import Draw, relative_error
-from dtigra.experiment.methods import Settings, run_method
 from dtigra.experiment.minimiser import oracle
 from dtigra.files.netcdf import described
+from dtigra.solvers.methods import Settings, run_method
 from dtigra.solvers.result import Result
 
 SUITE_P, SUITE_DELTA = 1.2, 0.01

@@ -8,9 +8,9 @@ import xarray as xr
 from dtigra.arrays import Vector
 from dtigra.experiment.cells import Cell
 from dtigra.experiment.draws import Draw, nearer_sign, relative_error
-from dtigra.experiment.methods import Settings, run_method
 from dtigra.files.netcdf import described
 from dtigra.problem import Problem
+from dtigra.solvers.methods import Settings, run_method
 from dtigra.solvers.result import Result
 from dtigra.spaces import norm
 

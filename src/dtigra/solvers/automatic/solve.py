@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from dtigra.arrays import Vector, check_count, check_number, finite_vector
+from dtigra.kernels.powers import norm
 from dtigra.problem import Problem
 from dtigra.solvers.automatic.continuation import (
     ACCURATE,
@@ -27,6 +28,7 @@ from dtigra.solvers.run import Callback, quiet_overflow
 CONFIRMATIONS = 4  # the search ends early once this many attempts have reached its best minimum
 STALLS = 3  # or once this many have stalled at the same residual
 SAME = 1e-3  # relative difference within which two functionals count as the same minimum
+NEAR = 0.01  # and the same for two answers
 WINDOW_TAU = 1.2  # a window holds few data, so their noise is known less well
 
 
@@ -91,6 +93,9 @@ def _advantage(search: Search, new: Candidate, best: Candidate) -> float:
             functional(c.point, max(new.alpha, best.alpha), search.p) for c in (new, best)
         )
         return math.inf if ours < theirs else -math.inf
+    # Comparing sizes only allows for operators that cannot tell x from -x.
+    if norm(np.abs(new.point.x) - np.abs(best.point.x), 2.0) <= NEAR * norm(best.point.x, 2.0):
+        return 0.0
     alpha = min(new.alpha, best.alpha)
     points = (
         c.point if c.alpha == alpha else minimise(search, c.point, alpha, ACCURATE)

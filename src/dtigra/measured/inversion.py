@@ -1,0 +1,138 @@
+"""Solve for the function behind a measurement."""
+
+import json
+import math
+from dataclasses import asdict, replace
+from pathlib import Path
+
+import numpy as np
+import xarray as xr
+
+from dtigra.arrays import Vector
+from dtigra.files.history import History
+from dtigra.files.runs import run_dataset
+from dtigra.measured.axis import Samples, place
+from dtigra.measured.columns import Measurement
+from dtigra.measured.noise import estimate_noise, rms
+from dtigra.measured.options import InputError, Options, noise_level, plain
+from dtigra.measured.reading import read_measurement
+from dtigra.operators.autoconvolution import Autoconvolution
+from dtigra.operators.base import Operator
+from dtigra.operators.grids import Resize, Sampled
+from dtigra.operators.wavelets import Haar, Wavelet
+from dtigra.problem import Problem
+from dtigra.solvers.methods import Settings, run_method
+from dtigra.solvers.result import Iterate, Result, Status
+from dtigra.solvers.run import Callback
+
+WORKING_NORM = 4.0  # the size of data that the paper's constants suit
+LEAST_ESTIMATE = 1e-4  # relative; fitting clean data more closely takes long and gains little
+
+
+def _basis(cells: int, wavelet: str) -> Operator:
+    """A basis on a longer interval, cut to the cells.
+
+    Smooth wavelets are periodic, so they get room to return to f(0) beyond the end.
+    """
+    length = 1 << ((cells if wavelet == "haar" else cells * 5 // 4) - 1).bit_length()
+    return Resize(length, cells) @ (Haar(length) if wavelet == "haar" else Wavelet(length, wavelet))
+
+
+def _noise(samples: Samples, options: Options, estimate: float) -> tuple[float, str]:
+    """The rms of the noise, and where that figure comes from."""
+    size = rms(samples.y)
+    if options.noise is not None:
+        level, is_relative = noise_level(options.noise)
+        level, source = level * (size if is_relative else 1), "as given"
+    elif estimate < LEAST_ESTIMATE * size:
+        level, source = LEAST_ESTIMATE * size, "estimated: the data look cleaner than this floor"
+    else:
+        level, source = estimate, "estimated from the data"
+    if level >= size / 2:
+        raise InputError(
+            f"the noise {level:.3g} ({source}) hides the data, whose rms is {size:.3g}"
+        )
+    return level, source
+
+
+def _sign(f: Vector) -> float:
+    """The data cannot tell f from -f. Ours is positive where |f| first reaches half its peak."""
+    return -1.0 if f[np.argmax(np.abs(f) >= np.abs(f).max() / 2)] < 0 else 1.0
+
+
+def _run(
+    problem: Problem, method: str, settings: Settings, progress: Callback | None
+) -> tuple[Result, History]:
+    history, size = History(), problem.operator.domain.size
+
+    def watch(point: Iterate) -> None:
+        history(point)
+        if progress:
+            progress(replace(point, residual=point.residual / problem.delta))
+
+    start = np.random.default_rng(0).standard_normal(size) / math.sqrt(size)
+    return run_method(
+        method, settings, problem, None if method == "solve" else start, watch
+    ), history
+
+
+def invert(
+    measurement: Measurement,
+    source: str,
+    options: Options,
+    settings: Settings,
+    progress: Callback | None = None,
+) -> xr.Dataset:
+    """The run in the workflow's format. `progress` sees the residual in units of the noise."""
+    estimate = estimate_noise(measurement.y)
+    samples = place(measurement, options, estimate)
+    noise, noise_source = _noise(samples, options, estimate)
+    knots = math.ceil(samples.positions[-1])
+    cells = (knots + 1) // 2 if options.full else knots
+    basis = _basis(cells, options.wavelet)
+    operator = Sampled(Autoconvolution(knots), samples.positions) @ Resize(cells, knots) @ basis
+    # The solver works on (0, 1) with data of a fixed size; these two factors undo that.
+    y_unit = rms(samples.y) / WORKING_NORM
+    f_unit = math.sqrt(y_unit) / math.sqrt(knots * samples.spacing)
+
+    problem = Problem(operator, samples.y / y_unit, noise / y_unit, options.p)
+    result, history = _run(problem, options.method, settings, progress)
+    doubt = 1.2 + 4 / math.sqrt(samples.y.size)  # the estimate is off by about 1/√rows
+    is_near_miss = result.status == Status.STALLED and result.residual < doubt * problem.delta
+    if options.noise is None and is_near_miss:
+        problem = Problem(operator, problem.data, result.residual, options.p)
+        result, history = _run(problem, options.method, settings, progress)
+        noise_source = "estimated from the data, and raised to what a first fit could reach"
+
+    t = samples.onset / 2 + samples.spacing * (np.arange(cells) + 0.5)
+    s = samples.onset + samples.spacing * samples.positions
+    run = run_dataset(problem, basis, result, history, t, s)
+    sign = _sign(run.f.values)
+    factors = dict.fromkeys(("x", "x0", "iterates"), sign) | {"f": sign * f_unit}
+    for name, factor in (factors | dict.fromkeys(("data", "fit", "residual"), y_unit)).items():
+        run[name] = run[name].copy(data=factor * run[name].values)
+    return run.assign_attrs(
+        method=options.method,
+        absolute_delta=problem.delta * y_unit,
+        delta=problem.delta / WORKING_NORM,
+        sign=1.0,
+        onset=samples.onset,
+        y_unit=y_unit,
+        f_unit=f_unit,
+        noise_source=noise_source,
+        source=plain(source),
+        s_name=plain(measurement.s_name),
+        y_name=plain(measurement.y_name),
+        notes=" ".join(measurement.notes + samples.notes),
+        options=json.dumps(asdict(options)),
+        settings=json.dumps(settings),
+    )
+
+
+def invert_file(
+    path: Path, options: Options, settings: Settings, progress: Callback | None = None
+) -> xr.Dataset:
+    try:
+        return invert(read_measurement(path, options), path.name, options, settings, progress)
+    except InputError as error:
+        raise InputError(f"{plain(path)}: {error}") from None

@@ -1,0 +1,24 @@
+"""Estimate the noise of data that are smooth but for a few kinks."""
+
+import math
+from statistics import NormalDist
+
+import numpy as np
+
+from dtigra.arrays import Vector
+from dtigra.spaces import norm
+
+_ORDER = 4
+_KEPT = 0.95
+
+
+def rms(values: Vector) -> float:
+    return norm(values, 2) / math.sqrt(values.size)
+
+
+def estimate_noise(y: Vector) -> float:
+    """The standard deviation of white noise, from fourth differences without their largest 5%."""
+    sizes = np.sort(np.abs(np.diff(y, _ORDER))) / math.sqrt(math.comb(2 * _ORDER, _ORDER))
+    cut = NormalDist().inv_cdf((1 + _KEPT) / 2)
+    kept_variance = 1 - 2 * cut * NormalDist().pdf(cut) / _KEPT  # of a Gaussian so trimmed
+    return rms(sizes[: round(_KEPT * sizes.size)]) / math.sqrt(kept_variance)

@@ -1,0 +1,56 @@
+"""Numbers as people write them."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from dtigra.arrays import Vector
+from dtigra.measured.options import InputError
+
+MISSING = {"", "nan", "na", "n/a", "#n/a", "null", "none", "-", "--", "?"}
+_GROUPING = {".": ",' ", ",": ".' "}  # the thousands separators that go with a decimal mark
+_PATTERNS = {
+    mark: re.compile(
+        rf"[-+]?(\d+[{mark}]?\d*|[{mark}]\d+|[1-9]\d{{0,2}}([{grouping}]\d{{3}})+([{mark}]\d*)?)"
+        r"([eEdD][-+]?\d+)?",
+        re.ASCII,
+    )
+    for mark, grouping in _GROUPING.items()
+}
+_TO_PYTHON = {
+    mark: str.maketrans(f"{mark}dD", ".ee", grouping) for mark, grouping in _GROUPING.items()
+}
+
+
+def is_number(text: str, mark: str) -> bool:
+    return len(text) < 400 and _PATTERNS[mark].fullmatch(text) is not None
+
+
+def _fault(text: str) -> str:
+    if text.lower() in MISSING:
+        return "a value is missing"
+    if re.fullmatch(r"\(?[-+\d.,eE ]*\d[-+\d.,eE ]*[ij]\)?", text[:80]):
+        return f"{text[:60]!r} is complex, and only real values can be used"
+    return f"{text[:60]!r} is not a finite number"
+
+
+def _check_grouping(texts: Sequence[str], rows: Sequence[int], marks: str) -> None:
+    """Among whole numbers below 1000, "1,234" may well be a thousand and more."""
+    for mark in marks:
+        marked = [k for k, text in enumerate(texts) if mark in text]
+        grouped = all(re.fullmatch(rf"-?[1-9]\d{{0,2}}[{mark}]\d{{3}}", texts[k]) for k in marked)
+        if grouped and 0 < len(marked) < len(texts):
+            raise InputError(
+                f"row {rows[marked[0]]}: {texts[marked[0]]!r} may have a decimal mark or a "
+                "thousands separator; name the decimal mark with --decimal"
+            )
+
+
+def parse_column(texts: Sequence[str], rows: Sequence[int], mark: str, doubtful: str) -> Vector:
+    """`doubtful` holds the marks whose meaning the file does not settle."""
+    for text, row in zip(texts, rows, strict=True):
+        if not is_number(text, mark):
+            raise InputError(f"row {row}: {_fault(text)}")
+    _check_grouping(texts, rows, doubtful)
+    return np.array([float(text.translate(_TO_PYTHON[mark])) for text in texts])

@@ -1,0 +1,134 @@
+import json
+import sys
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+import xarray as xr
+from helpers import Checkout
+
+from dtigra import __version__, cli
+
+
+def save(path, s, y, header="s,y"):
+    np.savetxt(path, np.c_[s, y], delimiter=",", header=header, comments="")
+    return str(path)
+
+
+def decay(n, start=0.0, noise=0.0):
+    s = np.linspace(start, 4, n)
+    return s, 2500 * s * np.exp(-s) + noise * np.random.default_rng(0).standard_normal(n)
+
+
+def solved(tmp_path, s, y, *options):
+    output = tmp_path / "f.csv"
+    assert cli.main(["solve", save(tmp_path / "y.csv", s, y), "-o", str(output), *options]) == 0
+    assert output.read_text().startswith("t,f\n")
+    return np.loadtxt(output, delimiter=",", skiprows=1).T
+
+
+def distance(f, expected):
+    return np.linalg.norm(f - expected) / np.linalg.norm(expected)
+
+
+@pytest.mark.parametrize(
+    ("n", "noise", "options", "limit"),
+    [
+        (16, 0, [], 0.01),
+        (301, 0, [], 0.02),
+        (301, 5, [], 0.1),
+        (301, 5, ["--wavelet", "sym6", "--noise", "5"], 0.05),
+        (129, 5, ["--method", "tigra", "--p", "1.6", "--noise", "1%"], 0.3),
+    ],
+)
+def test_the_answer_is_in_the_files_units(tmp_path, capsys, n, noise, options, limit):
+    t, f = solved(tmp_path, *decay(n, noise=noise), *options)
+    np.testing.assert_allclose(t, (np.arange(n - 1) + 0.5) * 4 / (n - 1))
+    assert distance(f, 50 * np.exp(-t)) < limit
+    assert ("estimated" in capsys.readouterr().out) == ("--noise" not in options)
+
+
+def test_a_shifted_axis_shifts_f_by_half(tmp_path):
+    s, y = decay(65)
+    t, f = solved(tmp_path, s + 100, 1e-12 * y)
+    assert distance(f, 5e-5 * np.exp(50 - t)) < 0.02
+
+
+def test_full_data_on_bin_centres_give_the_density_of_a_summand(tmp_path):
+    s = (np.arange(100) + 0.5) / 50
+    t, f = solved(tmp_path, s, 1 - np.abs(s - 1), "--full")
+    assert (t.size, t[-1]) == (50, pytest.approx(0.99))
+    assert distance(f, np.ones(50)) < 0.01
+
+
+def test_not_converged_exits_1_with_a_result_and_names_stay_text(tmp_path):
+    name = r"$\bad{ 100% & <b>"
+    data = save(tmp_path / "$\\no$.csv", *decay(200, noise=20), header=f"{name},{name}$ 日本")
+    output = tmp_path / "f.nc"
+    assert cli.main(["solve", data, "-o", str(output), "--noise", "1e-3", "--plot"]) == 1
+    run = xr.load_dataset(output)
+    assert (run.status, run.s_name, run.format_version) == ("stalled", name, 1)
+    assert run.residual[-1] == pytest.approx(np.sqrt(np.mean((run.fit - run["data"]) ** 2)))
+    assert np.array_equal(run.iterates[-1], run.x)
+    assert (tmp_path / "f.png").stat().st_size > 10_000
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["y.csv", "-o", "y.csv"], "never overwritten"),
+        (["y.csv", "-o", "link.csv"], "never overwritten"),
+        (["y.csv", "-o", "f.csv", "--plot", "y.csv"], "never overwritten"),
+        (["y.csv", "-o", "f.xlsx"], "must end in"),
+        (["y.csv", "-o", "y.csv/f.csv"], "cannot be written"),
+        (["no\nfile.csv", "-o", "f.csv"], "No such file"),
+        (["y.csv", "-o", "f.csv", "--noise=-1"], "noise is '-1'"),
+        (["y.csv", "-o", "f.csv", "--noise", "1e6"], "hides the data"),
+        (["y.csv", "-o", "f.csv", "--p", "1"], "outside (1, 2]"),
+        (["y.csv", "-o", "f.csv", "--wavelet", "bior2.2"], "not an orthogonal"),
+    ],
+)
+def test_bad_input_exits_2_with_one_line(tmp_path, monkeypatch, capsys, arguments, message):
+    monkeypatch.chdir(tmp_path)
+    save("y.csv", *decay(32))
+    (tmp_path / "link.csv").symlink_to("y.csv")
+    before = {path: path.read_bytes() for path in tmp_path.iterdir()}
+    assert cli.main(["solve", *arguments]) == 2
+    [line] = capsys.readouterr().err.splitlines()
+    assert message in line
+    assert before == {path: path.read_bytes() for path in tmp_path.iterdir()}
+
+
+def test_help_and_version(capsys):
+    for arguments, expected in ((["--version"], __version__), (["solve", "--help"], "examples:")):
+        with pytest.raises(SystemExit, match="0"):
+            cli.main(arguments)
+        assert expected in capsys.readouterr().out
+
+
+def test_progress_shows_on_a_terminal_only(tmp_path, monkeypatch, capsys):
+    clock = iter(range(0, 10**9, 2))
+    monkeypatch.setattr(cli, "time", SimpleNamespace(monotonic=lambda: next(clock)))
+    solved(tmp_path, *decay(16))
+    assert capsys.readouterr().err == ""
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
+    solved(tmp_path, *decay(16))
+    assert "times the noise" in capsys.readouterr().err
+
+
+def test_files_in_the_config_become_cells(tmp_path):
+    project = Checkout(tmp_path)
+    name = "it's a $(scan); 1.csv"
+    data = save(tmp_path / name, *decay(40, noise=3))
+    entries = {"data_files": [name, {"path": name, "name": "smooth", "wavelet": "db3", "noise": 3}]}
+    (tmp_path / "own.yaml").write_text(json.dumps(entries))
+    project.snakemake("own", "--configfile", "own.yaml")
+    made = {path.name for path in (project.results / "own").iterdir()}
+    assert made == {f"{n}.{e}" for n in ("it_s_a_scan_1", "smooth") for e in ("nc", "csv", "png")}
+    assert cli.main(["solve", data, "-o", str(tmp_path / "f.csv")]) == 0
+    assert (tmp_path / "f.csv").read_text() == (
+        project.results / "own/it_s_a_scan_1.csv"
+    ).read_text()
+
+    (tmp_path / name).write_text("s,y\n" + "1,?\n" * 20)
+    assert "row 2" in project.snakemake("own", "--configfile", "own.yaml", succeeds=False)
