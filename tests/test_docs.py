@@ -1,7 +1,14 @@
 import re
+import shlex
+import shutil
 
+import numpy as np
 import pytest
+import yaml
 from helpers import ROOT
+
+from dtigra import cli
+from dtigra.experiment.config import load_config
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -19,3 +26,26 @@ def test_readme_example_converges(capsys):
 def test_links_lead_somewhere(page):
     targets = re.findall(r"\]\((?!https:)([^)#]+)", page.read_text())
     assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_own_operator_tutorial_runs(capsys):
+    exec("".join(blocks("docs/own-operator.md", "python")), {})
+    assert capsys.readouterr().out.split() == ["converged", "True"] * 2
+
+
+def test_own_data_tutorial_runs_and_recovers_the_example(tmp_path, monkeypatch):
+    shutil.copytree(ROOT / "docs/examples", tmp_path / "docs/examples")
+    monkeypatch.chdir(tmp_path)
+    lines = "".join(blocks("docs/own-data.md", "sh")).splitlines()
+    commands = [shlex.split(line, comments=True)[1:] for line in lines if line.startswith("dtigra")]
+    assert [cli.main(command) for command in commands] == [0, 0]
+    exec("".join(blocks("docs/own-data.md", "python")), names := {})
+    t = names["run"].t.values
+    bumps = 1.5 * np.exp(-(((t - 2) / 0.5) ** 2)) + np.exp(-(((t - 4.5) / 0.8) ** 2))
+    truth = 12 * np.exp(-t / 6) * (1 + bumps)
+    assert np.linalg.norm(names["run"].f - truth) < 0.05 * np.linalg.norm(truth)
+    [entries] = map(yaml.safe_load, blocks("docs/own-data.md", "yaml"))
+    assert [file.stem for file in load_config(entries).data_files] == [
+        "synthetic_spectrum",
+        "smooth",
+    ]

@@ -63,6 +63,8 @@ def _default(columns: list[Column]) -> list[Column]:
     names = [column.name.lower() for column in columns]
     if names.count("s") == names.count("y") == 1:
         return [columns[names.index("s")], columns[names.index("y")]]
+    if names == ["s"]:
+        raise InputError("there is a column s, but none for y")
     usable = columns if len(columns) <= 2 else [c for c in columns if c.has_numbers]
     if len(usable) == 3 and not usable[0].name and usable[1].name:
         usable = usable[1:]  # pandas and R write row numbers under an empty name

@@ -121,6 +121,7 @@ def invert(
         f_unit=f_unit,
         noise_source=noise_source,
         source=plain(source),
+        rows=f"{measurement.rows[0]} to {measurement.rows[-1]}",
         s_name=plain(measurement.s_name),
         y_name=plain(measurement.y_name),
         notes=" ".join(measurement.notes + samples.notes),

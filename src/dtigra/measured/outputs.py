@@ -11,7 +11,7 @@ from dtigra.files.atomic import write_text
 def summary(run: xr.Dataset) -> str:
     t, residual = run.t.values, run.residual.values[-1]
     lines = [
-        f"data      {run.sizes['s']} values of {run.y_name} against {run.s_name}, "
+        f"data      {run.y_name} against {run.s_name} from rows {run.rows}, "
         f"with the onset at {run.onset:.6g}",
         f"noise     {run.absolute_delta:.3g} rms, {100 * run.delta:.2g}% ({run.noise_source})",
         f"result    f on {t.size} cells, t from {t[0]:.6g} to {t[-1]:.6g}",
@@ -50,7 +50,8 @@ def write_plot(run: xr.Dataset, path: Path) -> None:
     history.axhline(run.absolute_delta, color="0.4", linestyle=":", label="noise")
     title = "Residual; each rise is a new attempt" if run.method == "solve" else "Residual"
     history.set(title=title, xlabel="step", ylabel="rms of fit − data")
-    history.legend(loc="upper right")
+    history.legend(loc="upper right", ncols=2)
+    history.set_ylim(top=3 * history.get_ylim()[1])  # room for the legend
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # a name in another script
         save_figure(figure, [path])

@@ -16,6 +16,7 @@ from dtigra.measured.options import MAX_ROWS, InputError
 _MARKS = {None: ".,", "point": ".", "comma": ","}
 _COMMENT = re.compile(r"\s*(#(?![A-Z/0]+[!?]|N/A)|%|//|!)")  # but #N/A and #DIV/0! are values
 _STARTS_LIKE_A_NUMBER = re.compile(r"[-+(.,]*\d")
+_DAMAGED_NUMBER = re.compile(r"[-+(.,]*\d\S*|\S+ -?\d+[.,]\d+|[-+]?inf(inity)?|#.*", re.I)
 _SAME = str.maketrans("−–’", "--'", "\ufeff\u200b\x1a")
 
 
@@ -103,8 +104,10 @@ def _first_data_row(rows: list[list[str]], dialect: Dialect, width: int, numbers
     while first > 0:
         above = rows[first - 1]
         found = dialect.numbers(above)
-        is_missing = all(field.lower() in MISSING for field in above)
-        is_damaged = width == 1 and _STARTS_LIKE_A_NUMBER.match(above[0]) and " " not in above[0]
+        is_missing = (width == 1 and above[0].lower() in MISSING) or all(
+            f.lower() == "nan" for f in above
+        )
+        is_damaged = width == 1 and _DAMAGED_NUMBER.fullmatch(" ".join(above))
         if not (is_missing or is_damaged or found == len(above) or (found and len(above) == width)):
             break
         first -= 1
@@ -144,6 +147,13 @@ def read_text(content: bytes, decimal: str | None) -> Sheet:
     first = _first_data_row(rows, dialect, width, numbers)
     rows, places = rows[first:], [k + 1 for k in kept[first:]]
     check_length(len(rows))
+    if (
+        width == 1
+        and first
+        and len(split[kept[first - 1]]) > 1
+        and dialect.separator in lines[kept[first]]
+    ):
+        width = 2  # the header has a second column, and it is empty
     names = _names(lines[: places[0] - 1], dialect, width)
     for row, place in zip(rows, places, strict=True):
         if len(row) > width and dialect.numbers(row[width:]):
