@@ -37,6 +37,7 @@ include: "workflow/rules/chunks.smk"
 include: "workflow/rules/replication.smk"
 include: "workflow/rules/comparison.smk"
 include: "workflow/rules/own.smk"
+include: "workflow/rules/theory.smk"
 
 
 rule all:

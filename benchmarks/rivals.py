@@ -116,13 +116,14 @@ logging.disable(logging.WARNING)
 
 if __name__ == "__main__":
     cases = list(product(range(10), (0.05, 0.01), (1, 500, 1e4)))
-    print("| τ | Method | Converged | Solved in ℓᵖ | in ℓ² | ℓᵖ error | ℓ² error | Evaluations |")
-    print("|--:|---|--:|--:|--:|--:|--:|--:|")
+    is_noisy = np.array([delta == 0.05 for _, delta, _ in cases])
+    print("| τ | Method | Converged | Solved, ℓᵖ | ℓ² | Error | at 5% | at 1% | Evaluations |")
+    print("|--:|---|--:|--:|--:|--:|--:|--:|--:|")
     with Pool(2) as pool:
         for tau, (name, method) in product((2, 1.1), METHODS.items()):
             fits, lp, l2, work = np.transpose(pool.map(partial(trial, method, tau), cases, 1))
             print(
                 f"| {tau} | {name} | {fits.sum():.0f} | {fits @ (lp < 0.5):.0f} "
-                f"| {fits @ (l2 < 0.5):.0f} | {np.median(lp):.3f} | {np.median(l2):.3f} "
-                f"| {np.median(work):.0f} |"
+                f"| {fits @ (l2 < 0.5):.0f} | {np.median(lp):.3f} | {np.median(lp[is_noisy]):.3f} "
+                f"| {np.median(lp[~is_noisy]):.3f} | {np.median(work):.0f} |"
             )

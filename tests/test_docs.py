@@ -19,7 +19,7 @@ def blocks(page, language):
 
 def test_readme_example_converges(capsys):
     exec("".join(blocks("README.md", "python")), {})
-    assert capsys.readouterr().out.startswith("converged")
+    assert capsys.readouterr().out == "converged converged\n"
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
@@ -49,3 +49,9 @@ def test_own_data_tutorial_runs_and_recovers_the_example(tmp_path, monkeypatch):
         "synthetic_spectrum",
         "smooth",
     ]
+
+
+def test_theory_example_runs():
+    exec("".join(blocks("docs/theory.md", "python")), names := {})
+    assert names["certificate"].levels > 1e9
+    assert names["result"].iterations == 100

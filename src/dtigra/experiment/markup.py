@@ -1,4 +1,4 @@
-"""A table of plain text, written as CSV, Markdown or HTML."""
+"""Tables of plain text, as CSV, Markdown or HTML."""
 
 import csv
 import html
@@ -6,9 +6,14 @@ import io
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
+import numpy as np
+from numpy.typing import NDArray
+
 Row = Mapping[str, Any]
+Columns = dict[str, NDArray[Any]]
 
 STYLE = """
 body { font: 16px/1.45 system-ui, sans-serif; color: #1a1a1a; background: white;
@@ -29,6 +34,19 @@ def as_csv(rows: Sequence[Row]) -> str:
     writer.writeheader()
     writer.writerows(rows)
     return text.getvalue()
+
+
+def read_columns(path: Path) -> Columns:
+    """A CSV file by columns: numbers, with NaN for an empty field, or else text."""
+    with path.open(newline="", encoding="utf-8") as file:
+        header, *rows = csv.reader(file)
+    columns: Columns = {}
+    for name, texts in zip(header, zip(*rows, strict=True), strict=True):
+        try:
+            columns[name] = np.array([float(text or "nan") for text in texts])
+        except ValueError:
+            columns[name] = np.array(texts)
+    return columns
 
 
 def html_page(title: str, body: str) -> str:

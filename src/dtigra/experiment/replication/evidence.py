@@ -1,6 +1,5 @@
 """The two sides of the comparison: our draws, and the published numbers."""
 
-import csv
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -12,18 +11,12 @@ import xarray as xr
 
 from dtigra.arrays import Vector
 from dtigra.experiment.cells import Cell, percent, shortest
+from dtigra.experiment.markup import read_columns
 from dtigra.files.netcdf import read_dataset
 
 
 def label(cell: Cell) -> str:
     return f"p = {shortest(cell.p)}, {percent(cell.delta)}, ‖x₀‖ = {shortest(cell.start_norm)}"
-
-
-def _columns(path: Path) -> dict[str, Vector]:
-    """An empty field, the paper's dash, becomes NaN."""
-    with path.open(newline="", encoding="utf-8") as file:
-        rows = list(csv.DictReader(file))
-    return {key: np.array([float(row[key] or "nan") for row in rows]) for key in rows[0]}
 
 
 @dataclass(frozen=True)
@@ -46,12 +39,12 @@ class Evidence:
 
         tables = {}
         for method, name in (("tigra", "table1.csv"), ("landweber", "table2.csv")):
-            columns = _columns(published / name)
+            columns = read_columns(published / name)
             for row in np.transpose(list(columns.values())).tolist():
                 if (cell := Cell(method, *row[:3])) in runs:
                     tables[cell] = dict(zip(list(columns)[3:], row[3:], strict=True))
 
-        plotted = _columns(published / "curves.csv")
+        plotted = read_columns(published / "curves.csv")
         names = {c: f"{c.method}_p{shortest(c.p)}_delta{shortest(c.delta)}" for c in runs}
         curves = {c: plotted[n] for c, n in names.items() if n in plotted and c.start_norm == 1}
         return cls(runs, tables, curves)

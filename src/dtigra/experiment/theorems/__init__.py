@@ -1,0 +1,1 @@
+"""The paper's theorems, checked by computation. docs/theory.md has the results."""

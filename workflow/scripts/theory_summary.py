@@ -1,0 +1,10 @@
+from dtigra.experiment.markup import html_page, read_columns
+from dtigra.experiment.theorems.report import cost_table, verdicts
+from dtigra.files.atomic import write_text
+from workflow.job import arguments
+
+_, inputs, [markdown, html] = arguments()
+checks = {path.stem: read_columns(path) for path in inputs if path.suffix == ".csv"}
+tables = verdicts(checks), cost_table(checks["costs"])
+write_text("\n".join(table.markdown() for table in tables), markdown)
+write_text(html_page("The theorems", "\n".join(table.html() for table in tables)), html)
