@@ -5,11 +5,15 @@ import io
 import numpy as np
 import pytest
 import xarray as xr
+from hypothesis import given
+from hypothesis import strategies as st
 
 from dtigra.measured.axis import place
+from dtigra.measured.columns import choose
 from dtigra.measured.noise import estimate_noise
 from dtigra.measured.options import InputError, Options
 from dtigra.measured.reading import read_measurement
+from dtigra.measured.text import read_text
 
 S = np.arange(1, 129) / 32
 Y = np.round(2500 * S * np.exp(-S), 4)
@@ -139,6 +143,7 @@ WRONG = {
     "pick s and y": text(row="{},{},1", header="a,b,c\n"),
     "pick y, or s and y": netcdf(a=Y, b=Y),
     "with --onset": text(S[40:], Y[40:]),
+    "row 128: the largest s is 4e\\+200": text(S * 1e200),
     "15 rows of data": text(S[:15], Y[:15]),
     "70000 rows of data": npy(np.ones(70000)),
     "more than 65537 rows": "1\n" * 300_000,
@@ -160,3 +165,24 @@ def test_noise_estimate_ignores_kinks():
     s = np.linspace(0, 1, 4000)
     noise = np.random.default_rng(0).normal(0, 1e-4, s.size)
     assert estimate_noise(100 * np.abs(s % 0.2 - 0.1) + noise) == pytest.approx(1e-4, rel=0.06)
+
+
+@given(
+    form=st.sampled_from([name for name, content in SAME.items() if isinstance(content, str)]),
+    edits=st.lists(
+        st.tuples(
+            st.integers(0, 1500), st.integers(0, 60), st.text(',;."\t\n\r #-e09x', max_size=4)
+        ),
+        max_size=4,
+    ),
+)
+def test_damaged_text_is_read_or_refused_but_never_crashes(form, edits):
+    content = SAME[form]
+    for start, length, insert in edits:
+        content = content[:start] + insert + content[start + length :]
+    try:
+        samples = place(choose(read_text(content.encode(), None), ()), Options(), 0)
+    except InputError as error:
+        assert "\n" not in str(error)
+    else:
+        assert np.isfinite(samples.y).all() and samples.spacing > 0

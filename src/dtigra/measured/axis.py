@@ -31,7 +31,8 @@ def _resolution(s: Vector) -> Vector:
     digits = max(len(number.as_tuple().digits) for number in shortest)
     leading = np.floor(np.log10(np.abs(s).clip(min=1e-300)))
     last_digit: Vector = 10.0 ** np.maximum(exponent, leading - digits + 1)
-    return last_digit + 2.4e-7 * np.abs(s) * np.array_equal(s, s.astype(np.float32))
+    is_single = np.abs(s).max() < 1e38 and np.array_equal(s, s.astype(np.float32))
+    return last_digit + 2.4e-7 * np.abs(s) * is_single
 
 
 def even_axis(s: Vector, rows: Sequence[int]) -> tuple[float, float]:
@@ -42,7 +43,7 @@ def even_axis(s: Vector, rows: Sequence[int]) -> tuple[float, float]:
         raise InputError(f"row {rows[1]}: s does not change; pick the columns with --columns")
     index, resolution = np.arange(s.size), _resolution(s)
     allowed = 0.7 * resolution + _JITTER * abs(usual)
-    spacing, first = np.polyfit(index, s - s[0], 1, w=1 / allowed)
+    spacing, first = np.polyfit(index, s - s[0], 1, w=allowed.min() / allowed)
     is_even = np.all(np.abs(s - s[0] - first - spacing * index) <= allowed)
     # Rounding disturbs many steps. A few steps that are far off are lost or repeated rows.
     far_off = np.abs(steps - usual) >= 0.75 * abs(usual)

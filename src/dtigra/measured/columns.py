@@ -84,6 +84,12 @@ def choose(sheet: Sheet, wanted: Sequence[str]) -> Measurement:
         if (bad := np.flatnonzero(~np.isfinite(values))).size:
             cause = "is missing (NaN)" if np.isnan(values[bad[0]]) else "is infinite"
             raise InputError(f"row {sheet.rows[bad[0]]}: {role} {cause}")
+        peak = int(np.argmax(np.abs(values)))
+        if values[peak] and not 1e-100 <= abs(values[peak]) <= 1e100:
+            raise InputError(
+                f"row {sheet.rows[peak]}: the largest {role} is {values[peak]:.3g}; "
+                "change the units so that it lies between 1e-100 and 1e100"
+            )
     if not arrays[-1].any():
         raise InputError(f"rows {sheet.rows[0]} to {sheet.rows[-1]}: every value of y is zero")
     s, s_name = (arrays[0], chosen[0].name) if len(chosen) == 2 else (None, "")

@@ -49,8 +49,8 @@ class Options:
             raise InputError(f"columns is {list(self.columns)}; name s and y, or y alone")
         if self.decimal not in (None, "point", "comma"):
             raise InputError(f"decimal is {self.decimal!r}; it must be point or comma")
-        if self.spacing is not None and not 0 < self.spacing < math.inf:
-            raise InputError(f"spacing is {self.spacing}; it must be above 0")
+        if self.spacing is not None and not 1e-100 <= self.spacing <= 1e100:
+            raise InputError(f"spacing is {self.spacing}; it must be from 1e-100 to 1e100")
         if self.onset is not None and not math.isfinite(self.onset):
             raise InputError(f"onset is {self.onset}; it must be finite")
         if self.noise is not None:
