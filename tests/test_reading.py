@@ -143,7 +143,7 @@ WRONG = {
     "pick s and y": text(row="{},{},1", header="a,b,c\n"),
     "pick y, or s and y": netcdf(a=Y, b=Y),
     "with --onset": text(S[40:], Y[40:]),
-    "row 128: the largest s is 4e\\+200": text(S * 1e200),
+    "row 129: the largest s is 4e\\+200": text(S * 1e200),
     "15 rows of data": text(S[:15], Y[:15]),
     "70000 rows of data": npy(np.ones(70000)),
     "more than 65537 rows": "1\n" * 300_000,
