@@ -1,5 +1,6 @@
 """The real workflow on a small grid, in a folder whose path has spaces."""
 
+import subprocess
 from contextlib import contextmanager
 
 import numpy as np
@@ -88,6 +89,23 @@ def test_a_job_killed_while_writing_is_redone(project, tmp_path):
     assert not list(cell.parent.glob(".*.partial"))
     run = xr.load_dataset(cell)
     assert (run.p, run.delta, run.start_norm, run.status) == (1.35, 0.03, 7, "converged")
+
+
+def test_a_run_whose_snakemake_was_killed_is_completed(project):
+    script = project.folder / "workflow/scripts/cell.py"
+    original = script.read_text()
+    script.write_text(original + "import os\nos.killpg(int(os.environ['LEADER']), 9)\n")
+    # A session of its own, so that the job ends this Snakemake and nothing else.
+    leader = ["bash", "-c", 'LEADER=$$ exec "$@"', "bash"]
+    command = [*leader, *project.command("--cores", "1", "--force", SPARE)]
+    killed = subprocess.run(
+        command, cwd=project.folder, start_new_session=True, capture_output=True
+    )
+    script.write_text(original)
+    assert killed.returncode == -9
+    profile = ("--profile", "workflow/profiles/local")
+    project.snakemake("--unlock", *profile)
+    assert "1 of 1 steps" in project.snakemake(SPARE, *profile)
 
 
 def test_a_forced_cell_is_the_same_whatever_the_grid_and_spares_a_reader(project):

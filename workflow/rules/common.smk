@@ -13,10 +13,6 @@ from dtigra.experiment.costs import (
 )
 from workflow.fingerprint import fingerprint
 
-if workflow.dag_settings:
-    # Outputs appear whole or not at all, so redoing an interrupted job is always safe.
-    workflow.dag_settings.force_incomplete = True
-
 if not os.access(ROOT / "src" / "dtigra" / "kernels", os.W_OK):
     # The home folder may be read-only too, and then every job would compile for itself.
     os.environ.setdefault("NUMBA_CACHE_DIR", str(Path(".snakemake", "numba").resolve()))

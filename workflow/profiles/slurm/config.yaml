@@ -4,6 +4,7 @@ jobs: 100  # in the queue at once
 local-cores: 2  # for the small steps, which stay on the login node
 retries: 2  # each with more memory and time
 keep-going: true
+rerun-incomplete: true
 latency-wait: 60  # seconds for a finished job's files to appear
 slurm-init-seconds-before-status-checks: 10
 slurm-status-command: squeue  # sacct sees nothing where accounting is off

@@ -1,0 +1,2 @@
+# envs/run selects this profile, unless another is named.
+rerun-incomplete: true  # outputs are whole or absent, so redoing an interrupted job is safe
