@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from dtigra.files.netcdf import described, read_dataset
+from dtigra.files.netcdf import Variable, described, read_dataset
 
 _AXES = {
     "method": "solver",
@@ -52,7 +52,7 @@ def load_grid(
     if len(set(places)) < len(places):
         raise ValueError("two of the files hold the same cell; list each cell once")
 
-    def gathered(values: list[Any], long_name: str, *dims: str) -> xr.Variable:
+    def gathered(values: list[Any], long_name: str, *dims: str) -> Variable:
         is_text = isinstance(values[0], str)
         blank = np.array("missing", dtype=object) if is_text else np.nan
         array = np.full(shape + np.shape(values[0]), blank)

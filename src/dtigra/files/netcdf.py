@@ -15,12 +15,14 @@ from dtigra.version import __version__
 
 FORMAT_VERSION = 1
 
+Variable = Any  # xarray.Variable, which takes type arguments in only some of the pinned versions
 
-def described(dims: str | tuple[str, ...], values: Any, long_name: str) -> xr.Variable:
+
+def described(dims: str | tuple[str, ...], values: Any, long_name: str) -> Variable:
     return xr.Variable(dims, values, {"long_name": long_name})
 
 
-def axes(t: Vector, s: Vector, coefficients: int) -> dict[str, xr.Variable]:
+def axes(t: Vector, s: Vector, coefficients: int) -> dict[str, Variable]:
     return {
         "coefficient": described("coefficient", np.arange(coefficients), "index in the basis"),
         "t": described("t", t, "centre of the cell on which f is constant"),

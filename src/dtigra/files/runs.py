@@ -7,7 +7,7 @@ import xarray as xr
 
 from dtigra.arrays import Vector
 from dtigra.files.history import History
-from dtigra.files.netcdf import axes, described
+from dtigra.files.netcdf import Variable, axes, described
 from dtigra.problem import Problem
 from dtigra.solvers.result import Result
 
@@ -30,7 +30,7 @@ def run_dataset(
 ) -> xr.Dataset:
     records = history.records
 
-    def series(name: str, long_name: str) -> xr.Variable:
+    def series(name: str, long_name: str) -> Variable:
         return described("record", [getattr(record, name) for record in records], long_name)
 
     iterates = np.array([record.x for record in records])
