@@ -1,4 +1,9 @@
+import os
+
 from hypothesis import settings
+
+# The tests run in parallel, and BLAS threads would only fight over the cores.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")

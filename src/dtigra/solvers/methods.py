@@ -1,4 +1,4 @@
-"""From a section of the config to a call of a solver."""
+"""Call a solver by its name, with settings as plain data."""
 
 from collections.abc import Callable
 from typing import Any
