@@ -45,6 +45,7 @@ def test_numbers_may_be_spelt_in_many_ways():
         ({"grid": {"p": []}}, "grid.p: [] is empty"),
         ({"grid": {"p": "1,2"}}, "grid.p: '1,2' is not a finite number"),
         ({"grid": {"delta": [0.01, 5]}}, "grid.delta: 5 is outside"),
+        ({"grid": {"start_norm": "1e20"}}, "grid.start_norm: 1e20 is outside"),
         ({"grid": {"start_norm": True}}, "grid.start_norm: True is not"),
         ({"grid": {"detla": 0.1}}, "grid.detla: unknown key (set to 0.1); did you mean delta?"),
         ({"grid": None}, "grid: None is not a mapping"),

@@ -69,7 +69,8 @@ Exponent = Annotated[
 NoiseLevel = Annotated[
     float, real(lambda v: 1e-12 <= v < 1, "is outside [1e-12, 1); 5% noise is written 0.05")
 ]
-StartNorm = Annotated[float, real(lambda v: 1e-30 <= v <= 1e30, "is outside [1e-30, 1e30]")]
+# Snakemake takes twenty zeros in a file name for an endless recursion.
+StartNorm = Annotated[float, real(lambda v: 1e-15 <= v <= 1e15, "is outside [1e-15, 1e15]")]
 
 
 class Section(BaseModel):
