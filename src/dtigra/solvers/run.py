@@ -15,7 +15,7 @@ from dtigra.solvers.result import Iterate, Result, Status
 Callback = Callable[[Iterate], object]
 
 # Overflow is reported by the status, so NumPy need not warn of it inside an operator.
-quiet_overflow = np.errstate(over="ignore", invalid="ignore")
+quiet_overflow = np.errstate(over="ignore", invalid="ignore", divide="ignore")
 _EPSILON = float(np.finfo(float).eps)
 
 

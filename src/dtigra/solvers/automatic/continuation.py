@@ -9,6 +9,7 @@ from dtigra.solvers.automatic.search import Point, Search
 IN_WINDOW = Effort(tolerance=0.1, steps=50)
 ROUGH = Effort(tolerance=0.1, steps=100)
 ACCURATE = Effort(tolerance=1e-3, steps=1000)
+MAX_LEVELS = 200
 EXTRA_HALVINGS = 2
 LEAST_RESIDUAL = 0.9  # in units of δ
 
@@ -57,8 +58,8 @@ def lower_alpha(search: Search, point: Point, alpha: float, goal: float, levels:
 
 def fit(search: Search, point: Point, alpha: float, goal: float) -> Candidate:
     """The minimiser at the largest α that meets the goal, searched from `alpha` down or up."""
-    found = lower_alpha(search, point, alpha, goal, levels=200)
-    while found.fits:  # a rough level may have been passed too early
+    found = lower_alpha(search, point, alpha, goal, levels=MAX_LEVELS)
+    for _ in range(MAX_LEVELS if found.fits else 0):  # a rough level may have passed too early
         higher = lower_alpha(search, found.point, 2 * found.alpha, goal, levels=1)
         if not higher.fits:
             break
