@@ -3,7 +3,7 @@ import pytest
 from helpers import TRUTH, Diagonal, paper_cell
 from scipy.optimize import brentq
 
-from dtigra import Haar, Operator, Problem, Space, Status, dual_tigra, solve
+from dtigra import FunctionOperator, Haar, Operator, Problem, Space, Status, dual_tigra, solve
 from dtigra.experiment.comparison.signals import KINDS, signal
 from dtigra.experiment.config import Config
 from dtigra.experiment.draws import Draw, relative_error
@@ -179,3 +179,9 @@ def test_an_operator_that_gives_nan_is_never_a_success():
     result = solve(Problem(Diagonal([np.nan, 1]), [1, 1], delta=0.1, p=2))
     assert result.status == Status.DIVERGED
     assert np.isfinite(result.x).all()
+
+
+def test_ends_even_if_overflow_keeps_every_level_from_stepping():
+    square = FunctionOperator(np.square, lambda x, r: 2 * x * r, 1)
+    result = solve(Problem(square, [5.4e99], delta=3e99, p=1.05))
+    assert (result.status, result.iterations) == (Status.CONVERGED, 0)
