@@ -16,7 +16,7 @@ from workflow.session import prepare, unthrottle
 prepare(workflow, logger)
 
 from dtigra.experiment.config.loading import load_config
-from workflow.config_file import check_command, check_config_file, reported
+from workflow.config_syntax import check_command, check_config_file, reported
 
 with reported("the config"):
     if Path(workflow.basedir).resolve() == ROOT:  # or the command is another workflow's

@@ -9,7 +9,6 @@ from dtigra.experiment.cells import Cell
 from dtigra.experiment.config.loading import checked_number, load_config
 from dtigra.experiment.config.schema import Keys
 from dtigra.plugins.faults import ConfigError
-from workflow.config_file import check_config_file
 
 
 def test_config_file_repeats_the_defaults_in_the_code():
@@ -91,19 +90,3 @@ def test_file_names_have_one_spelling():
     assert checked_number("p", "1.35") == 1.35
     with pytest.raises(ConfigError, match=r"write 2\.0 as 2"):
         checked_number("p", "2.0")
-
-
-@pytest.mark.parametrize(
-    ("content", "message"),
-    [
-        (b"grid:\n  p: 2\n  p: 1.2\n", "line 3: p is set twice"),
-        (b"", "holds no"),
-        (b"grid:\n\tp: 2\n", "line 2"),
-        ("seed: 1".encode("utf-16"), "save it as UTF-8"),
-        ("seed: 1 # é".encode("cp1252"), "save it as UTF-8"),
-    ],
-)
-def test_faults_of_the_file_itself(tmp_path, content, message):
-    (tmp_path / "config.yaml").write_bytes(content)
-    with pytest.raises(ConfigError, match=message):
-        check_config_file(tmp_path / "config.yaml")

@@ -10,8 +10,7 @@ from snakemake.common.configfile import load_configfile
 
 from dtigra.experiment.config.loading import load_config
 from dtigra.plugins.faults import ConfigError
-from workflow.config_file import check_command, check_config_file
-from workflow.config_syntax import main
+from workflow.config_syntax import check_command, check_config_file, main
 
 VALUES = {"seed": 3, "tigra": {"tau": 3, "step": {"cap": 1}}, "landweber": {"tau": '"tau": {'}}
 TABBED = json.dumps(VALUES, indent="\t")
@@ -48,6 +47,10 @@ def test_json_is_read(tmp_path, text):
         (YAML.replace(" 3", "\xa03").encode(), "line 1: replace the invisible character U\\+00A0"),
         (YAML.replace("p: 2", "p: 2 # é").encode("cp1252"), "line 3: this is not UTF-8"),
         (b"[1]", "holds no `key: value` lines"),
+        (b"", "holds no `key: value` lines"),
+        (YAML.encode() + b"  p: 1.2\n", "line 4: p is set twice"),
+        (YAML.replace("p: 2", "p: [2\nn: 8").encode(), "line 4: expected ',' or ']'"),
+        (TABBED.replace("1", "1,").encode(), "line [67]: this is not JSON"),
     ],
 )
 def test_a_fault_in_a_file_is_named(tmp_path, content, message):
@@ -62,11 +65,11 @@ def test_a_fault_in_a_file_is_named(tmp_path, content, message):
         ("--config seed=1 seed=2", "seed is set twice"),
         ("--config seed=1 -n -C seed=2", "seed is set twice"),
         ("--config=seed=1 -Cseed=2", "seed is set twice"),
-        ("--config 'grid={p: 1.2, p: 1.6}'", "grid.p is set twice"),
+        ("--config 'grid={p: 1.2, p: 1.6}'", "--config grid: p is set twice"),
         ("--config 'grid={p: 1.2}' 'grid={delta: 0.1, p: 2}'", "grid.p is set twice"),
         ("--config 'tigra={step: {cap: 1}}' 'tigra={step: 1}'", "tigra.step is set twice"),
-        ("--config 'tigra={step: {cap: 1}, step: {length: 1}}'", "step is set twice in tigra"),
-        ("--config 'data_files=[{path: a, path: b}]'", "path is set twice in data_files"),
+        ("--config 'tigra={step: {cap: 1}, step: {length: 1}}'", "tigra: step is set twice"),
+        ("--config 'data_files=[{path: a, path: b}]'", "data_files: path is set twice"),
         ("--config seed=1 --config 'grid={p: 2}'", "type --config seed=1 'grid={p: 2}' instead"),
         ("--configfile a --configfiles b", "type --configfile a b instead"),
         ("--config seed=1 theory", "'theory' is not KEY=VALUE; put targets before --config"),
@@ -115,7 +118,7 @@ def test_a_key_without_its_section_is_shown_its_place():
 def test_a_program_that_calls_snakemake_keeps_its_own_arguments(monkeypatch):
     monkeypatch.setattr(sys, "argv", ["program", "--config", "its.toml"])
     check_command(["seed=1"], [])
-    with pytest.raises(ConfigError, match="seed is set twice"):
+    with pytest.raises(SystemExit, match="seed is set twice"):
         check_command(["seed=1", "seed=2"], [])
 
 
