@@ -17,7 +17,7 @@ from dtigra.files.run_dataset import run_dataset
 from dtigra.operators.counted import Counted
 from dtigra.plugins.calling import run_method
 from dtigra.plugins.catalogue import Choice
-from dtigra.problem import Problem
+from dtigra.plugins.faults import PluginError
 from dtigra.solvers.result import Result
 from dtigra.spaces import norm
 
@@ -25,6 +25,7 @@ _LONG_NAMES = {
     "p": "exponent of the penalty",
     "x": "final coefficients, or their twin under the symmetry if that is nearer the truth",
     "status": "how the run ended",
+    "message": "why it ended so",
     "alpha": "last regularisation parameter",
     "levels": "levels of alpha",
     "iterations": "steps over all levels",
@@ -39,6 +40,7 @@ _LONG_NAMES = {
 class Trial:
     draw: Draw
     p: float
+    x0: Vector | None
     result: Result
     records: list[Record]
 
@@ -46,14 +48,19 @@ class Trial:
     def run(
         cls, method: Choice, draw: Draw, p: float, x0: Vector | None, history: History | None = None
     ) -> Self:
-        operator = Counted(draw.case.operator)
-        recorder = history and Recorder(draw.problem(p), history, lambda: operator.evaluations)
-        result = run_method(
-            method, Problem(operator, draw.data, draw.absolute_delta, p), x0, recorder
-        )
+        problem, operator = draw.problem(p), Counted(draw.case.operator)
+        recorder = history and Recorder(problem, history, lambda: operator.evaluations)
+        exact = problem.operator(draw.case.truth)
+        result = run_method(method, problem, x0, recorder, operator)
+        # An operator may be large, or hold what cannot be copied, so the method had the original.
+        if not np.abs(problem.operator(draw.case.truth) - exact).max() <= 1e-6 * abs(exact).max():
+            raise PluginError(
+                f"{method.declared.file}: the method {method.name} changed problem.operator in "
+                "place, so its run cannot be judged; let it change a copy"
+            )
         # A method may do work that the operator does not see, and may fail to count its own.
         result = replace(result, evaluations=max(result.evaluations, operator.evaluations))
-        return cls(draw, p, result, recorder.records(x0, result) if recorder else [])
+        return cls(draw, p, x0, result, recorder.records(x0, result) if recorder else [])
 
     def scores(self) -> dict[str, Any]:
         case, result, p = self.draw.case, self.result, self.p
@@ -61,6 +68,7 @@ class Trial:
         return {
             "x": case.aligned(result.x, p),
             "status": result.status.value,
+            "message": result.message,
             **{name: getattr(result, name) for name in counts},
             "error": case.error(result.x, p),
             "size": norm(result.x, p) / norm(case.truth, p),
@@ -89,6 +97,7 @@ def cell_dataset(
     run = run_dataset(draw.problem(cell.p), case.f, trial.result, records, case.t, case.s)
     errors, spent = [case.error(r.x, cell.p) for r in records], [r.evaluations for r in records]
     return run.assign(
+        x0=run.x0.copy(data=trial.x0),  # as given, whatever the method showed first
         error=described("record", errors, _LONG_NAMES["error"]),
         x_true=described("coefficient", case.truth, "coefficients of the truth"),
         f_aligned=described("t", case.f(aligned), "f, or its twin if that is nearer the truth"),

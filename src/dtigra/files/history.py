@@ -8,8 +8,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from dtigra.arrays import Vector
-from dtigra.problem import Problem
-from dtigra.solvers.result import Iterate, Result, SparseCallback
+from dtigra.plugins.judging import is_same_residual
+from dtigra.problem import Problem, tikhonov
+from dtigra.solvers.result import Iterate, Result, SparseCallback, quiet_overflow
+from dtigra.spaces import duality_map
 
 PER_DECADE = 20
 
@@ -40,17 +42,17 @@ class History(SparseCallback):
         self._growth = 10 ** (1 / per_decade)
         self._every = every
         self._kept: list[Record] = []
-        self._latest: tuple[Iterate, int] | None = None  # seen, but not kept so far
+        self._latest: Record | None = None  # seen, but not kept so far
         self._next_geometric = self.due = 0
 
     def __call__(self, point: Iterate, evaluations: int = 0) -> None:
-        latest = self._latest
-        if latest is not None and latest[0].level != point.level:
-            self._kept.append(Record.of(*latest))
+        record = Record.of(point, evaluations)  # a copy, as the method may change its point
+        if self._latest and self._latest.level != point.level:
+            self._kept.append(self._latest)
         if point.iteration < self.due:
-            self._latest = point, evaluations
+            self._latest = record
             return
-        self._kept.append(Record.of(point, evaluations))
+        self._kept.append(record)
         self._latest = None
         k = point.iteration
         if k >= self._next_geometric:
@@ -61,7 +63,7 @@ class History(SparseCallback):
 
     @property
     def records(self) -> list[Record]:
-        return self._kept + ([] if self._latest is None else [Record.of(*self._latest)])
+        return self._kept + ([self._latest] if self._latest else [])
 
 
 class Recorder(SparseCallback):
@@ -77,9 +79,20 @@ class Recorder(SparseCallback):
         self._history(point, self._spent())
         self.due = self._history.due
 
+    def _made_true(self, record: Record) -> Record:
+        """Worked out anew, if the method's numbers do not hold for our problem."""
+        problem, x, alpha = self._problem, record.x, record.alpha
+        functional = tikhonov(record.residual, x, duality_map(x, problem.p), alpha, problem.p)
+        is_off = abs(functional - record.functional) > 1e-6 * functional  # as with another p
+        if not is_off and is_same_residual(problem, record.residual, problem.residual(x)):
+            return record
+        point = Iterate.at(problem, x, alpha=alpha, level=record.level, iteration=record.iteration)
+        return Record.of(point, record.evaluations)._replace(step=record.step)
+
+    @quiet_overflow
     def records(self, x0: Vector | None, result: Result) -> list[Record]:
         """From the start to the result."""
-        records = self._history.records
+        records = [self._made_true(record) for record in self._history.records]
         if x0 is not None and (not records or records[0].iteration):
             records.insert(0, Record.of(Iterate.at(self._problem, x0), 0))
         if not records or not np.array_equal(records[-1].x, result.x):

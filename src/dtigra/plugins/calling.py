@@ -1,9 +1,13 @@
 """Call a chosen method or case, and check what comes back."""
 
+import copy
+
 from dtigra.arrays import Vector, as_vector
 from dtigra.cases.base import Case
+from dtigra.operators.base import Operator
 from dtigra.plugins.catalogue import Choice
 from dtigra.plugins.faults import PluginError
+from dtigra.plugins.judging import judged
 from dtigra.problem import Problem
 from dtigra.solvers.result import Callback, Result, Status
 
@@ -13,17 +17,29 @@ def needs_start(method: Choice) -> bool:
 
 
 def run_method(
-    method: Choice, problem: Problem, x0: Vector | None, callback: Callback | None = None
+    method: Choice,
+    problem: Problem,
+    x0: Vector | None,
+    callback: Callback | None = None,
+    operator: Operator | None = None,
 ) -> Result:
+    """The method works on copies of the problem and the start, and is judged on the originals.
+
+    In its copy, `operator` stands in for the problem's own.
+    """
+    own = copy.copy(problem)
+    own.operator, own.data = operator or problem.operator, problem.data.copy()
     listens = any(parameter.name == "callback" for parameter in method.declared.parameters)
     start = None if x0 is None else x0.copy()
-    result: Result = method(problem, start, **({"callback": callback} if listens else {}))
+    answer = method(own, start, **({"callback": callback} if listens else {}))
+    result = _well_formed(method, answer, problem.operator.domain.size)
+    return judged(result, problem, own, method.settings.get("tau"))
+
+
+def _well_formed(method: Choice, result: Result, size: int) -> Result:
     method.expect(result, Result)
     try:
-        x, *others = (
-            as_vector("x", v, problem.operator.domain.size)
-            for v in (result.x, *result.alternatives)
-        )
+        x, *others = (as_vector("x", v, size) for v in (result.x, *result.alternatives))
         counts = int(result.levels), int(result.iterations), int(result.evaluations)
         return Result(
             x,
