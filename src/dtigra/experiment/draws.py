@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from decimal import Context, Decimal
 
 import numpy as np
 
@@ -11,10 +12,25 @@ from dtigra.experiment.cells import Starts
 from dtigra.problem import Problem
 from dtigra.spaces import norm
 
+_TAIL = 3.6541528853610088  # r, where the tail of NumPy's ziggurat begins
 
-def _generator(seed: int, number: int, *row: float) -> np.random.Generator:
+
+def _gaussian(size: int, seed: int, number: int, *row: float) -> Vector:
+    """NumPy's standard normal numbers, with the same last bit on every processor.
+
+    NumPy makes one in 4000 as ±(r - ln(1 - u) / r), with the C library's logarithm. For those we
+    look u up among the generator's uniform numbers, and take the logarithm in decimal arithmetic.
+    """
     bits = np.array(row, dtype="<f8").view("<u4").tolist()
-    return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(number, *bits)))
+    source = np.random.SeedSequence(seed, spawn_key=(number, *bits))
+    values = np.random.default_rng(source).standard_normal(size)
+    uniform = np.sort(np.random.default_rng(source).random(2 * size + 100))  # more than it used
+    for i in np.flatnonzero(np.abs(values) > _TAIL):
+        about = 1 - math.exp(_TAIL * (_TAIL - abs(values[i])))
+        u = uniform[np.searchsorted(uniform, about - 1e-14)]
+        logarithm = float(Decimal.from_float(1 - u).ln(Context(prec=30, traps=[])))
+        values[i] = math.copysign(_TAIL - logarithm / _TAIL, values[i])
+    return values
 
 
 @dataclass(frozen=True)
@@ -38,8 +54,8 @@ class Draw:
         space, exact = case.operator.codomain, case.operator(case.truth)
         if not 0 < space.norm(exact) < math.inf:
             raise ValueError(f"the exact data F(truth) have the norm {space.norm(exact)}")
-        generator = _generator(seed, number, delta)
-        noise, start = (generator.standard_normal(v.size) for v in (exact, case.truth))
+        both = _gaussian(exact.size + case.truth.size, seed, number, delta)
+        noise, start = both[: exact.size], both[exact.size :]
         absolute_delta = delta * space.norm(exact)
         data = exact + noise * (absolute_delta / space.norm(noise))
         return cls(case, data, absolute_delta, start / norm(start, 2), delta, seed, number)
@@ -48,8 +64,7 @@ class Draw:
         """Each start norm has a direction of its own, unless the starts are shared."""
         if starts == "shared" or start_norm == 1:
             return start_norm * self.direction
-        generator = _generator(self.seed, self.number, self.delta, start_norm)
-        direction = generator.standard_normal(self.direction.size)
+        direction = _gaussian(self.direction.size, self.seed, self.number, self.delta, start_norm)
         return start_norm / norm(direction, 2) * direction
 
     def problem(self, p: float) -> Problem:

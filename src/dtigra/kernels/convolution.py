@@ -12,17 +12,19 @@ Four complex numbers are stored as four real parts followed by four imaginary pa
 one SIMD value.
 """
 
+import math
 from typing import Any
 
 import numpy as np
 
 from dtigra.arrays import Vector
 from dtigra.kernels.compiler import kernel, lean_kernel
-from dtigra.kernels.lanes import evens, high, load, low, multiply_add, odds, spread, store, swap
+from dtigra.kernels.lanes import evens, high, load, low, odds, spread, store, swap
 
-_ANGLES = np.pi / 8 + np.pi / 2 * np.arange(4)  # of the four c, the fourth roots of i
-_PHASES = np.outer(np.arange(4), _ANGLES)
-_POWERS = np.hstack([np.cos(_PHASES), np.sin(_PHASES)]).ravel()  # c^0 to c^3
+_QUADRANT = np.sqrt([4, 2 + math.sqrt(2), 2, 2 - math.sqrt(2), 0]) / 2
+_COS = np.r_[_QUADRANT, -_QUADRANT[3::-1], -_QUADRANT[1:], _QUADRANT[3:0:-1]]  # cos(k π/8)
+_PHASES = np.outer(np.arange(4), [1, 5, 9, 13])  # the four c are the fourth roots of i
+_POWERS = _COS[np.hstack([_PHASES, _PHASES - 4]) % 16].ravel()  # c^0 to c^3
 LEAST_SIZE = 32
 _SIGNS, _ONE_TWO, _MINUS_ZERO = np.repeat([[-1.0, 1.0], [1.0, 2.0], [-1.0, 0.0]], 4, axis=1)
 
@@ -35,14 +37,21 @@ def aligned(size: int) -> Vector:
     return room[first : first + size]
 
 
+def _square_roots(rows: Vector) -> Vector:
+    """A root of each number on the unit circle, by the half-angle formulas."""
+    cos, sin = rows[:, :4], rows[:, 4:]
+    larger = np.sqrt((1 + np.abs(cos)) / 2)
+    smaller = sin / (2 * larger)
+    return np.hstack([np.where(cos > 0, larger, smaller), np.where(cos > 0, smaller, larger)])
+
+
 def twiddles(n: int) -> Vector:
     """The factors w for vectors of n numbers, block by block. The table's size is 2m."""
     table = [np.zeros((1, 8))]  # so that the stage with b blocks starts at row b
-    angles = _ANGLES[np.newaxis]
-    while 4 * len(angles) < max(n, LEAST_SIZE):
-        angles = angles / 2
-        table.append(np.hstack([np.cos(angles), np.sin(angles)]))
-        angles = np.hstack([angles, angles + np.pi]).reshape(-1, 4)
+    squares = _POWERS[np.newaxis, 8:16]
+    while 4 * len(squares) < max(n, LEAST_SIZE):
+        table.append(w := _square_roots(squares))
+        squares = np.hstack([w, -w]).reshape(-1, 8)
     return np.concatenate(table).ravel()
 
 
@@ -56,21 +65,21 @@ def _factor(table: Vector, row: int) -> Any:
 @kernel
 def _split(u: Any, v: Any, w: Any) -> Any:
     """u + w v and u - w v."""
-    product = multiply_add(w[0], v, w[1] * swap(v))
+    product = w[0] * v + w[1] * swap(v)
     return u + product, u - product
 
 
 @kernel
 def _split_stored(u: Any, v: Any, w: Any) -> Any:
     """`_split` for w as it is stored. This form is the quicker when v comes from memory."""
-    product = multiply_add(w, low(v), swap(w) * load(_SIGNS, 0) * high(v))
+    product = w * low(v) + swap(w) * load(_SIGNS, 0) * high(v)
     return u + product, u - product
 
 
 @kernel
 def _join(u: Any, v: Any, w: Any) -> Any:
     """u + v and (u - v) / w, which undoes `_split` but for a factor 2."""
-    return u + v, multiply_add(w[0], u - v, swap(w[1] * (u - v)))
+    return u + v, w[0] * (u - v) + swap(w[1] * (u - v))
 
 
 @kernel
@@ -84,9 +93,9 @@ def _transform(v: Vector, table: Vector, a: Vector) -> None:
     """Set a to the spectrum of the real vector v, which has m values."""
     quarter = table.size // 8
     for j in range(quarter):
-        total = spread(0.0)
-        for t in range(4):
-            total = multiply_add(spread(v[np.uintp(j + t * quarter)]), load(_POWERS, 8 * t), total)
+        total = spread(v[j]) * load(_POWERS, 0)
+        for t in range(1, 4):
+            total = total + spread(v[np.uintp(j + t * quarter)]) * load(_POWERS, 8 * t)
         store(a, 8 * j, total)
     blocks, half = 1, a.size >> 1
     while 2 * blocks < quarter:  # two stages in one pass over the memory
@@ -143,7 +152,7 @@ def _invert(a: Vector, table: Vector, scale: float, out: Vector) -> None:
         for t in range(4):
             total = spread(0.0)
             for lane in range(8):
-                total = multiply_add(columns[lane], spread(_POWERS[8 * t + lane]), total)
+                total = total + columns[lane] * spread(_POWERS[8 * t + lane])
             store(out, j + t * quarter, spread(scale / (4 * quarter)) * total)
 
 
@@ -159,7 +168,7 @@ def square_into(
     for j in range(0, table.size, 8):
         z = load(spectrum, j)
         rest = high(z) * high(z) * load(_MINUS_ZERO, 0)
-        store(product, j, multiply_add(low(z) * load(_ONE_TWO, 0), z, rest))  # re² - im², 2 re im
+        store(product, j, low(z) * load(_ONE_TWO, 0) * z + rest)  # re² - im², 2 re im
     _invert(product, table, scale, y)
 
 
@@ -171,7 +180,7 @@ def correlate_into(
     _transform(r, table, product)
     for j in range(table.size // 8):
         z, (first, second) = load(product, 8 * j), _factor(spectrum, j)
-        store(product, 8 * j, multiply_add(first, z, swap(second * z)))
+        store(product, 8 * j, first * z + swap(second * z))
     _invert(product, table, scale, g)
 
 

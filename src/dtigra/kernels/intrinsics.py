@@ -9,7 +9,6 @@ from typing import Any
 
 from llvmlite import ir
 from numba import types
-from numba.core import cgutils
 from numba.extending import intrinsic, models, overload, register_jitable, register_model
 
 _VECTOR = ir.VectorType(ir.DoubleType(), 8)
@@ -24,6 +23,8 @@ register_model(_Lanes)(lambda manager, kind: models.PrimitiveModel(manager, kind
 
 
 def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    if signature.args[0].layout != "C" or signature.args[0].dtype != types.float64:
+        raise TypeError("lanes need a contiguous float64 array; pass a copy")
     data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
     return builder.bitcast(builder.gep(data, [arguments[1]]), _VECTOR.as_pointer())
 
@@ -70,13 +71,11 @@ def _permutation(*order: int) -> Any:
     return register_jitable(lambda value: shuffle(value, value))
 
 
-def _multiply_add(_context: Any, _a: Any, _b: Any, _c: Any) -> Any:
+def _first_lane(_context: Any, _value: Any) -> Any:
     def generate(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
-        kind = ir.FunctionType(_VECTOR, 3 * [_VECTOR])
-        function = cgutils.get_or_insert_function(builder.module, kind, "llvm.fmuladd.v8f64")
-        return builder.call(function, arguments)
+        return builder.extract_element(arguments[0], ir.IntType(32)(0))
 
-    return _LANES(_LANES, _LANES, _LANES), generate
+    return types.float64(_LANES), generate
 
 
 def _define(function: Any, instruction: str) -> None:
@@ -103,7 +102,7 @@ def _reinterpret(source: Any, target: Any) -> Any:
 
 
 load, store, spread = intrinsic(_load), intrinsic(_store), intrinsic(_spread)
-multiply_add = intrinsic(_multiply_add)
+first_lane = intrinsic(_first_lane)
 evens, odds = _shuffle(*range(0, 16, 2)), _shuffle(*range(1, 16, 2))
 swap = _permutation(4, 5, 6, 7, 0, 1, 2, 3)
 low, high = _permutation(0, 1, 2, 3, 0, 1, 2, 3), _permutation(4, 5, 6, 7, 4, 5, 6, 7)

@@ -10,11 +10,11 @@ from dtigra.arrays import Vector
 __all__ = [
     "bits_of",
     "evens",
+    "first_lane",
     "from_bits",
     "high",
     "load",
     "low",
-    "multiply_add",
     "odds",
     "spread",
     "store",
@@ -47,8 +47,8 @@ if TYPE_CHECKING or numba.config.DISABLE_JIT:
     def high(value: Vector) -> Vector:
         return np.concatenate([value[4:], value[4:]])
 
-    def multiply_add(a: Vector, b: Vector, c: Vector) -> Vector:
-        return a * b + c
+    def first_lane(value: Vector) -> float:
+        return np.float64(value[0])
 
     def bits_of(number: float) -> int:
         return int(np.float64(number).view(np.int64))
@@ -60,11 +60,11 @@ else:
     from dtigra.kernels.intrinsics import (
         bits_of,
         evens,
+        first_lane,
         from_bits,
         high,
         load,
         low,
-        multiply_add,
         odds,
         spread,
         store,

@@ -9,7 +9,7 @@ from numba.extending import register_jitable
 from dtigra.arrays import Vector
 from dtigra.kernels.compiler import lean_kernel
 from dtigra.kernels.fused import misfit_into
-from dtigra.kernels.powers import add_and_norm, add_and_power, largest, norm
+from dtigra.kernels.powers import add_and_norm, add_and_power, largest, norm, norm_exceeds, power
 
 Schedule = tuple[float, float, float]  # α_k = scale / (k + offset)^exponent
 GOES_ON, DIVERGED, VANISHING = range(3)
@@ -33,6 +33,7 @@ def dual_steps(
     stop: tuple[float, float, int],
     least_alpha: float,
     work: Vector,
+    probe: Vector,
 ) -> tuple[int, int, float, float, float]:
     """Take steps (3.6) until ‖∇Φ‖_q <= tolerance, the residual is at most `goal`, or `count` end.
 
@@ -49,10 +50,10 @@ def dual_steps(
         beta = capped(cap, length, size)
         add_and_power(dual, -beta, gradient, q - 1, new_dual, x)  # J_p(x) - β ∇Φ, and its J_q
         residual, gradient = misfit_into(model, x, data, pull), work[k % 2, 3]
-        alpha = scale * math.pow(iteration + k + 1 + offset, -exponent)
-        size = add_and_norm(pull, alpha, new_dual, 2.0, gradient)  # a cheap bound on the lq norm
-        if tolerance >= 0 or size * cap > 0.99 * length:  # then the bound does not settle the step
-            size = norm(gradient, q)
+        alpha = scale * power(iteration + k + 1 + offset, -exponent)
+        size = add_and_norm(pull, alpha, new_dual, 2.0, gradient)  # cheap, and at least ‖∇Φ‖_q
+        if size * cap > 0.99 * length or not norm_exceeds(gradient, q, tolerance, probe):
+            size = norm(gradient, q)  # needed only to shorten the next step, or to stop
         if not math.isfinite(residual + size):
             return (k, DIVERGED, *last)
         is_still, last = residual == last[0], (residual, alpha, beta)

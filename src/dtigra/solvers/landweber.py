@@ -1,11 +1,11 @@
 """The dual modified Landweber method, section 5.2."""
 
-import math
 from typing import Annotated
 
 from numpy.typing import ArrayLike
 
 from dtigra.arrays import check_count, check_number
+from dtigra.kernels.powers import power
 from dtigra.plugins.declaring import Settings, Work, method
 from dtigra.plugins.kinds import Count, NonNegative, Positive, real
 from dtigra.problem import Problem, check_start
@@ -51,7 +51,7 @@ def dual_landweber(
     numerator = scale * (norm(x0, 2) if use_start_norm else 1)
 
     def alpha(k: int) -> float:
-        return numerator * math.pow(k + offset, -exponent)
+        return numerator * power(k + offset, -exponent)
 
     goal = tau * problem.delta
     run = Run(problem, x0, alpha(0), alpha(max_iterations), callback, goal)

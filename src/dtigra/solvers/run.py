@@ -37,6 +37,7 @@ class Run:
         self.failure: Status | None = None
         self.evaluations = 2
         self._compiled = problem.operator._compiled()
+        self._probe = np.zeros(x0.size)  # see `norm_exceeds`
         self.point = Iterate.at(problem, x0, alpha=alpha)
         fits = self.point.residual <= goal
         is_stuck = not (fits or x0.any() or self.point.gradient.any())
@@ -84,22 +85,19 @@ class Run:
     def _advance(
         self, rule: tuple[float, float], schedule: Schedule, stop: tuple[float, float, int]
     ) -> None:
-        old, problem, work = (
-            self.point,
-            self.problem,
-            aligned(8 * self.point.x.size).reshape(2, 4, -1),
-        )
+        old, data, q = self.point, self.problem.data, self.problem.q
+        work = aligned(8 * old.x.size).reshape(2, 4, -1)
         start = old.dual, old.gradient, old.residual, old.gradient_norm, old.iteration
         steps, model = (
             (dual_steps, self._compiled) if self._compiled else (plain_dual_steps, self._misfit)
         )
         count, ending, residual, alpha, beta = steps(
-            model, problem.data, problem.q, start, rule, schedule, stop, self.least_alpha, work
+            model, data, q, start, rule, schedule, stop, self.least_alpha, work, self._probe
         )
         self.evaluations += 2 * (count + (ending == DIVERGED))
         if count:
             (x, dual, pull, gradient), k = work[(count - 1) % 2], old.iteration + count
-            size = powers.norm(gradient, problem.q)
+            size = powers.norm(gradient, q)
             self._move_to(
                 Iterate(x, dual, residual, pull, alpha, gradient, size, old.level, k, beta, old.p)
             )

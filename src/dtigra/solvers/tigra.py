@@ -1,7 +1,7 @@
 """The dual TIGRA method, Algorithm 1."""
 
-import math
 from collections.abc import Callable
+from decimal import Context
 from fractions import Fraction
 from typing import Annotated, Literal
 
@@ -17,10 +17,12 @@ from dtigra.solvers.steps import PAPER_STEP, Step, as_rule
 
 
 def geometric(alpha0: float, factor: float | Fraction, j: int) -> float:
-    """α_j = α_0 q̄^j. A Fraction keeps a q̄ that is too near to 1 for a float."""
-    if isinstance(factor, Fraction):
-        return alpha0 * math.exp(j * math.log1p(factor - 1))
-    return alpha0 * math.pow(factor, j)
+    """α_j = α_0 q̄^j. A Fraction keeps a q̄ that is too near to 1 for a float.
+
+    Decimal arithmetic gives the same digits on every processor, which `pow` does not.
+    """
+    decimal = Context(prec=30 + len(str(j)), traps=[])
+    return alpha0 * float(decimal.power(decimal.divide(*factor.as_integer_ratio()), j))
 
 
 def _work(settings: Settings, p: float, delta: float, start_norm: float) -> Work:

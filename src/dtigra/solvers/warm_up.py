@@ -18,6 +18,7 @@ def compile_kernels() -> None:
     powers.add_and_norm(v, 1.0, v, 2.0, out)
     powers.add_and_power(v, 1.0, v, 2.0, out, np.empty(n))
     powers.norm(powers.signed_power(v, 2.0), 2.0)
+    powers.power(2.0, 2.0)
     two_loop.apply_inverse_hessian(out, v, np.ones((1, n)), np.ones((1, n)), 1)
     start, schedule, stop = (v, v, 1.0, 1.0, 0), (1.0, 1.0, 0.0), (0.0, 0.0, 1)
-    dual_steps(model, v, 2.0, start, (1.0, 1.0), schedule, stop, 1.0, np.empty((2, 4, n)))
+    dual_steps(model, v, 2.0, start, (1.0, 1.0), schedule, stop, 1.0, np.empty((2, 4, n)), 0 * v)
