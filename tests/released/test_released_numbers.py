@@ -11,18 +11,20 @@ from dtigra.experiment.trials import cell_dataset
 CONFIG = load_config({"starts": "shared", "tigra": {"stop": "level"}})
 
 
-def test_every_cell_that_does_not_amplify_rounding():
-    compared = 0
-    for row in read_csv(ROOT / "tests/released/cells.csv"):
+def amplifies_rounding(cell):
+    """Landweber oscillates from these starts. A change in their last bits moves its end by 2%."""
+    is_far = cell.start_norm == 10000 or (cell.p == 2 and cell.start_norm > 1)
+    return cell.method == "landweber" and is_far
+
+
+def test_every_cell():
+    rows = read_csv(ROOT / "tests/released/cells.csv")
+    assert len(rows) == 72
+    for row in rows:
         cell = Cell(row["method"], *(float(row[key]) for key in Cell._fields[1:]))
-        is_sensitive = cell.start_norm > 1 and (cell.p == 2 or cell[1::2] == (1.6, 10000))
-        if cell.method == "landweber" and is_sensitive:  # these differ between processors
-            continue
         draw = Draw.make(CASE, cell.delta, CONFIG.seed)
         run = cell_dataset(cell, CONFIG.method(cell.method), draw, CONFIG.starts, {})
-        for key in ("status", "levels", "iterations"):
-            assert str(run.attrs[key]) == row[key], cell
-        for key in ("alpha", "error"):
-            assert run[key].values[-1] == pytest.approx(float(row[key]), rel=1e-8), cell
-        compared += 1
-    assert compared == 60
+        assert (run.status, run.levels) == (row["status"], int(row["levels"])), cell
+        found = [run.iterations, run.alpha.values[-1], run.error.values[-1]]
+        released = [float(row[key]) for key in ("iterations", "alpha", "error")]
+        assert found == pytest.approx(released, rel=0.1 if amplifies_rounding(cell) else 1e-8), cell
