@@ -1,31 +1,32 @@
-import os
 import sys
 from pathlib import Path
 
 from snakemake.utils import min_version
 
-min_version("9.27")
+min_version("9.0")
 
 ROOT = Path(str(workflow.current_basedir)).resolve()
-sys.path[:0] = [str(ROOT / "src"), str(ROOT)]  # the package beside this file, not an installed one
+sys.path[:0] = [str(ROOT / "src"), str(ROOT / "workflow")]  # this checkout, whichever is installed
 
-os.environ.setdefault("HDF5_USE_FILE_LOCKING", "FALSE")  # some file systems have no locks
+from dtigra_runtime.session import leaving_no_trace, prepare
 
-from workflow.session import prepare, unthrottle
+CALL = prepare(workflow)
 
-prepare(workflow, logger)
+with leaving_no_trace():
+    from dtigra.experiment.config.loading import load_config
+    from dtigra_runtime.compat import by_job
+    from dtigra_runtime.config_syntax import check_command, check_config_file, reported
+    from dtigra_runtime.rules import chosen, contents, growing, script
 
-from dtigra.experiment.config.loading import load_config
-from workflow.config_syntax import check_command, check_config_file, reported
+if not CALL.is_module:  # or the command is another workflow's
+    check_command(CALL.config_words, CALL.config_files)
+check_config_file(ROOT / "config.yaml")
+
+
+configfile: ROOT / "config.yaml"
+
 
 with reported("the config"):
-    if Path(workflow.basedir).resolve() == ROOT:  # or the command is another workflow's
-        check_command(workflow.config_settings.config_args, workflow.overwrite_configfiles)
-    for path in [ROOT / "config.yaml", *workflow.overwrite_configfiles]:
-        check_config_file(Path(path))
-
-    configfile: ROOT / "config.yaml"
-
     CONFIG = load_config(config)
 
 
@@ -36,15 +37,10 @@ include: "workflow/rules/common.smk"
 include: "workflow/rules/cells.smk"
 include: "workflow/rules/paper.smk"
 include: "workflow/rules/methods.smk"
-include: "workflow/rules/chunks.smk"
 include: "workflow/rules/replication.smk"
 include: "workflow/rules/comparison.smk"
 include: "workflow/rules/own.smk"
 include: "workflow/rules/theory.smk"
-
-
-onstart:
-    unthrottle(workflow)
 
 
 rule all:

@@ -10,7 +10,7 @@ from snakemake.common.configfile import load_configfile
 
 from dtigra.experiment.config.loading import load_config
 from dtigra.plugins.faults import ConfigError
-from workflow.config_syntax import check_command, check_config_file, main
+from dtigra_runtime.config_syntax import check_command, check_config_file, main
 
 VALUES = {"seed": 3, "tigra": {"tau": 3, "step": {"cap": 1}}, "landweber": {"tau": '"tau": {'}}
 TABBED = json.dumps(VALUES, indent="\t")

@@ -1,6 +1,6 @@
 import pytest
 
-from workflow import fingerprint as module
+from dtigra_runtime import fingerprint as module
 
 
 @pytest.mark.parametrize(

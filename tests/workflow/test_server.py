@@ -64,7 +64,7 @@ def test_nothing_outlives_snakemake(project, how):
         assert run.poll() is None, run.stderr.read()
         time.sleep(0.05)
     started = run.children(recursive=True)
-    assert any("--serve" in process.cmdline() for process in started)
+    assert any("dtigra_runtime.server" in " ".join(process.cmdline()) for process in started)
     os.killpg(run.pid, signal.SIGINT) if how == "ctrl-c" else run.kill()
     alive = psutil.wait_procs([run, *started], timeout=10)[1]
     assert [process for process in alive if process.status() != psutil.STATUS_ZOMBIE] == []

@@ -1,5 +1,6 @@
 """The real workflow on a small grid, in a folder whose path has spaces."""
 
+import os
 import subprocess
 from contextlib import contextmanager
 
@@ -86,6 +87,55 @@ def test_another_workflow_can_use_ours_as_a_module(project, tmp_path):
     [row] = read_csv(tmp_path / "paper/results/tables/table1.csv")
     assert row == read_csv(project.results / "tables/table1.csv")[0]
     assert "paper/results/figures/evaluations.pdf" in project.snakemake("-n", cwd=tmp_path)
+
+
+@pytest.mark.parametrize("is_first", [True, False], ids=["import first", "module first"])
+def test_as_a_module_we_leave_the_parent_alone(project, tmp_path, is_first):
+    (tmp_path / "workflow/scripts").mkdir(parents=True)
+    (tmp_path / "workflow/helpers.py").write_text("WORD = 'mine'")
+    (tmp_path / "workflow/scripts/cell.py").write_text("WORD = 'too'")
+    theirs = "from workflow.helpers import WORD\nfrom workflow.scripts import cell\n"
+    ours = f'module paper:\n    snakefile: "{project.folder}/Snakefile"\n    config: {{}}\n'
+    ours += "use rule * from paper as paper_*\n"
+    rule = 'rule a:\n    output: "a"\n    shell: "(echo {WORD} {cell.WORD}; env | sort) > a"'
+
+    def variables(*parts):
+        (tmp_path / "Snakefile").write_text("".join(parts))
+        project.snakemake("a", "--force", cwd=tmp_path, env={"PATH": os.defpath})
+        lines = (tmp_path / "a").read_text().splitlines()
+        return [line for line in lines if not line.startswith("DTIGRA_")]
+
+    with pytest.MonkeyPatch.context() as patch:
+        for name in ("HDF5_USE_FILE_LOCKING", "HDF5_PLUGIN_PATH"):
+            patch.delenv(name, raising=False)
+        alone = variables(theirs, rule)
+        assert variables(*((theirs, ours) if is_first else (ours, theirs)), rule) == alone
+    assert alone[0] == "mine too"
+
+
+def test_jobs_use_snakemakes_python_and_not_the_paths(project, tmp_path):
+    (tmp_path / "python").write_text("#!/bin/sh\nexit 9")
+    (tmp_path / "python").chmod(0o755)
+    path = {"PATH": f"{tmp_path}:{os.defpath}", "DTIGRA_FRESH_JOBS": "1"}
+    project.snakemake("results/data/noisy_delta0.25.nc", env=path)
+    assert xr.load_dataset(project.results / "data/noisy_delta0.25.nc").delta == 0.25
+
+
+def test_a_missing_library_gives_the_line_that_installs_it(project, tmp_path):
+    (tmp_path / "sitecustomize.py").write_text("import sys; sys.modules['xarray'] = None")
+    output = project.snakemake(succeeds=False, env={"PYTHONPATH": str(tmp_path)})
+    assert "lacks xarray" in output and "-m pip install '.[workflow]'" in output
+    assert "Traceback" not in output
+
+
+def test_a_private_name_that_is_gone_costs_one_warning(project, tmp_path):
+    hide = "from snakemake.persistence import PersistenceBase as P\n"
+    hide += "old = P._code_changed; del P._code_changed\n"
+    hide += "P.code_changed = lambda self, job, file=None: old(self, job, file) if file else ()"
+    (tmp_path / "sitecustomize.py").write_text(hide)
+    output = project.snakemake("--dry-run", env={"PYTHONPATH": str(tmp_path)})
+    assert output.count("Warning: dtigra does not know this Snakemake, so a result without") == 1
+    assert "Nothing to be done" in output
 
 
 def test_tables_and_figures_follow_the_grid(project):

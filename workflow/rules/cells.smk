@@ -1,3 +1,23 @@
+from dtigra.cases import PAPER_CASE
+from dtigra.experiment import costs
+
+N = CONFIG.size(PAPER_CASE)
+NUMBER = r"[-+.0-9eE]+"
+
+# The paper's case has its files in results/, and every other in results/cases/NAME/.
+TREE = "" if CONFIG.case == PAPER_CASE else f"cases/{CONFIG.case}/"
+OTHER_TREES = rf"cases/(?!{PAPER_CASE}/)\w+/"
+TRUTH = "results/{tree}data/truth.nc"
+
+
+wildcard_constraints:
+    tree=f"|{OTHER_TREES}",
+    method=r"\w+",
+    p=NUMBER,
+    delta=NUMBER,
+    start_norm=NUMBER,
+
+
 rule truth:
     output:
         "results/data/truth.nc",
@@ -5,11 +25,11 @@ rule truth:
         "results/logs/data/truth.log",
     localrule: True
     conda:
-        ENVIRONMENT
+        "../envs/jobs.yaml"
     params:
-        job=lambda w: job("truth", case=CONFIG.chosen_case(PAPER_CASE)),
+        case=paper_case,
     shell:
-        RUN
+        script("truth.py")
 
 
 rule case_truth:
@@ -21,11 +41,11 @@ rule case_truth:
         tree=OTHER_TREES,
     localrule: True
     conda:
-        ENVIRONMENT
+        "../envs/jobs.yaml"
     params:
-        job=lambda w: job("truth", case=case_of(w)),
+        case=case_of,
     shell:
-        RUN
+        script("truth.py")
 
 
 rule noisy_data:
@@ -37,13 +57,13 @@ rule noisy_data:
         "results/{tree}logs/data/noisy_delta{delta}.log",
     localrule: True
     conda:
-        ENVIRONMENT
+        "../envs/jobs.yaml"
     params:
-        job=lambda w: job(
-            "noisy_data", case=case_of(w), delta=number_in_name(w, "delta"), seed=CONFIG.seed
-        ),
+        case=case_of,
+        delta=lambda w: number_in_name(w, "delta"),
+        seed=CONFIG.seed,
     shell:
-        RUN
+        script("noisy_data.py")
 
 
 rule cell:
@@ -54,15 +74,21 @@ rule cell:
         "results/{tree}runs/{method}/p{p}_delta{delta}_norm{start_norm}.nc",
     log:
         "results/{tree}logs/runs/{method}/p{p}_delta{delta}_norm{start_norm}.log",
-    priority: lambda wildcards: round(CONFIG.work(cell_of(wildcards)).expected_steps)
+    priority: by_job(expected_steps)
     conda:
-        ENVIRONMENT
+        "../envs/jobs.yaml"
     resources:
         mem_mb=growing(
-            lambda w: megabytes(size_of(w), CONFIG.max_stored_bytes(cell_of(w), case_of(w).name))
+            lambda w: costs.megabytes(
+                size_of(w), CONFIG.max_stored_bytes(cell_of(w), case_name(w))
+            )
         ),
-        runtime=growing(lambda w: minutes(cell_of(w), CONFIG, case_of(w).name)),
+        runtime=growing(lambda w: costs.minutes(cell_of(w), CONFIG, case_name(w))),
     params:
-        job=cell_job,
+        cell=lambda w: tuple(cell_of(w)),
+        method=method_of,
+        case=case_of,
+        starts=CONFIG.starts,
+        store=CONFIG.store.model_dump(),
     shell:
-        RUN
+        script("cell.py")

@@ -1,71 +1,12 @@
-import json
+# The functions that give the rules their inputs and params.
+
 import os
 from statistics import median_low
 
-from dtigra.cases import PAPER_CASE
 from dtigra.experiment.cells import Cell
 from dtigra.experiment.config.loading import checked_number
-from dtigra.experiment.costs import (
-    megabytes,
-    megabytes_for_file,
-    minutes,
-    minutes_for_file,
-    minutes_for_steps,
-    most_steps,
-)
-from dtigra.plugins.catalogue import Choice, names
 from dtigra.plugins.faults import explained
-from dtigra.solvers import OUR_METHOD, PAPER_METHODS
-from workflow.fingerprint import digest, fingerprint, named_files
-
-ENVIRONMENT = str(ROOT / "workflow" / "envs" / "jobs.yaml")
-# Not `script:`, which fails when the path to Python has a space, and imports Snakemake in each job.
-RUN = (
-    'python -S "$DTIGRA_LAUNCH" {params.job[script]} {log:q} {params.job[settings]:q}'
-    " --input {input:q} --output {output:q} >> {log:q} 2>&1"
-    " || (cat {log:q} >&2; exit 1)"
-)
-PUBLISHED = [
-    ROOT / "workflow" / "published" / f"{name}.csv" for name in ("table1", "table2", "curves")
-]
-NUMBER = r"[-+.0-9eE]+"
-NUMBERED = dict(zip("12", PAPER_METHODS))  # by the number of their table and figure
-N = CONFIG.size(PAPER_CASE)
-
-# The paper's case has its files in results/, and every other in results/cases/NAME/.
-TREE = "" if CONFIG.case == PAPER_CASE else f"cases/{CONFIG.case}/"
-OTHER_TREES = rf"cases/(?!{PAPER_CASE}/)\w+/"
-TRUTH = "results/{tree}data/truth.nc"
-
-
-wildcard_constraints:
-    tree=f"|{OTHER_TREES}",
-    method=r"\w+",
-    p=NUMBER,
-    delta=NUMBER,
-    start_norm=NUMBER,
-    number="1|2",
-
-
-def job(script, reads=(), **settings):
-    """The params of a job. Snakemake redoes the job when any of them changes.
-
-    `reads` lists the inputs that no rule makes, so that their content counts and not their date.
-    """
-    chosen = [value for value in settings.values() if isinstance(value, Choice)]
-    files = [file for choice in chosen for file in choice.files]
-    named = named_files([choice.settings for choice in chosen if choice.plugin])
-    return {
-        "script": script,
-        "settings": json.dumps(settings, default=Choice.as_data),
-        "code": fingerprint(ROOT / "workflow" / "scripts" / f"{script}.py", *files),
-        "data": [digest(Path(file)) for file in [*reads, *named]],
-    }
-
-
-def growing(estimate):
-    """A resource that doubles with each retry."""
-    return lambda wildcards, attempt: estimate(wildcards) * 2 ** (attempt - 1)
+from dtigra.studies.replication import plan
 
 
 def number_in_name(wildcards, key):
@@ -73,14 +14,22 @@ def number_in_name(wildcards, key):
         return checked_number(key, wildcards[key])
 
 
-def case_of(wildcards):
+def case_name(wildcards):
     with reported("a target's name"), explained():
-        return CONFIG.chosen_case(Path(wildcards.tree).name or PAPER_CASE)
+        return CONFIG.chosen_case(Path(wildcards.tree).name or PAPER_CASE).name
+
+
+def case_of(wildcards):
+    return chosen(CONFIG.chosen_case(case_name(wildcards)))
+
+
+def paper_case(_wildcards):
+    return chosen(CONFIG.chosen_case(PAPER_CASE))
 
 
 def size_of(wildcards):
     with reported("the config"):
-        return CONFIG.size(case_of(wildcards).name)
+        return CONFIG.size(case_name(wildcards))
 
 
 def cell_of(wildcards, method=None):
@@ -89,28 +38,21 @@ def cell_of(wildcards, method=None):
     return Cell(method, *(number_in_name(wildcards, key) for key in Cell._fields[1:]))
 
 
+def method_of(wildcards):
+    return chosen(CONFIG.method(cell_of(wildcards).method))
+
+
+def expected_steps(wildcards):
+    return round(CONFIG.work(cell_of(wildcards)).expected_steps)
+
+
 def cell_files(cells, tree=""):
     return [f"results/{tree}runs/{cell.name}.nc" for cell in cells]
 
 
-def cell_job(wildcards):
-    cell = cell_of(wildcards)
-    return job(
-        "cell",
-        cell=cell,
-        method=CONFIG.method(cell.method),
-        case=case_of(wildcards),
-        starts=CONFIG.starts,
-        store=CONFIG.store.model_dump(),
-    )
-
-
 def smallest_start(*methods):
-    return [
-        cell
-        for cell in CONFIG.grid.cells(*methods)
-        if cell.start_norm == min(CONFIG.grid.start_norm)
-    ]
+    cells = CONFIG.grid.cells(*methods)
+    return [cell for cell in cells if cell.start_norm == min(CONFIG.grid.start_norm)]
 
 
 def picture_cells(wildcards):
@@ -133,6 +75,39 @@ def paper_files():
     return [*expand(outputs, number=numbers), *both]
 
 
+def chunk_cell(wildcards):
+    return plan.method_cell(cell_of(wildcards, wildcards.study))
+
+
+def chunk_size(wildcards):
+    return int(wildcards.last) - int(wildcards.first) + 1
+
+
+def chunk_steps(wildcards):
+    return round(chunk_size(wildcards) * CONFIG.work(chunk_cell(wildcards)).expected_steps)
+
+
+def all_chunks(_wildcards):
+    cells = plan.study_cells(CONFIG)
+    if not any(cell.p < 2 for cell in cells):
+        sys.exit("Error in the config: grid holds no cell of the paper's tables to replicate")
+    folder = Path("results", "replication", "draws")
+    return [name for cell in cells for name in plan.chunk_files(cell, CONFIG, folder)]
+
+
+def changed_sections(_wildcards):
+    def setting(config):
+        return {
+            "starts": config.starts,
+            "truth": config.chosen_case(PAPER_CASE).settings,
+            "grid": config.grid.cells(*PAPER_METHODS),
+            **{name: config.method(name).settings for name in PAPER_METHODS},
+        }
+
+    usual = setting(load_config({}))
+    return [name for name, value in setting(CONFIG).items() if value != usual[name]]
+
+
 def at_tau_of(method, other):
     return CONFIG.method(method).changed({"tau": CONFIG.method(other).settings["tau"]})
 
@@ -150,18 +125,11 @@ def data_file(wildcards):
     return files[wildcards.name]
 
 
-def has_flag(flag):
-    """Snakemake does not tell a workflow that a report is asked for."""
-    return any(word.partition("=")[0] == flag for word in sys.argv)
-
-
 def wanted(*files):
     """The default target's files. A report covers only these, so it gets all that are finished."""
-    if not (has_flag("--report") or has_flag("--reporter")):
+    flags = {word.partition("=")[0] for word in sys.argv}  # Snakemake does not tell a workflow
+    if not flags & {"--report", "--reporter"}:
         return files
     studies = [rules.replication.output, rules.comparison.output, rules.theory.output]
     finished = [file for study in studies if all(map(os.path.exists, study)) for file in study]
-    return [
-        *(files if has_flag("--report-after-run") else filter(os.path.exists, files)),
-        *finished,
-    ]
+    return [*(files if "--report-after-run" in flags else filter(os.path.exists, files)), *finished]

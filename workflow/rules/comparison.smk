@@ -1,3 +1,5 @@
+from dtigra.plugins.catalogue import names
+from dtigra.solvers import OUR_METHOD
 from dtigra.studies.comparison.signals import KINDS
 
 # Unless the config chooses the methods, ours is compared with the paper's two.
@@ -23,26 +25,26 @@ rule compared_draws:
         "results/{tree}comparison/draws/{method}/p{p}_delta{delta}_norm{start_norm}.nc",
     log:
         "results/{tree}logs/comparison/draws/{method}/p{p}_delta{delta}_norm{start_norm}.log",
-    priority: lambda wildcards: round(CONFIG.work(cell_of(wildcards)).expected_steps)
+    priority: by_job(expected_steps)
     conda:
-        ENVIRONMENT
+        "../envs/jobs.yaml"
     resources:
-        mem_mb=growing(lambda w: megabytes(size_of(w), 8 * size_of(w) * CONFIG.comparison.draws)),
+        mem_mb=growing(
+            lambda w: costs.megabytes(size_of(w), 8 * size_of(w) * CONFIG.comparison.draws)
+        ),
         runtime=growing(
-            lambda w: minutes(cell_of(w), CONFIG, case_of(w).name, CONFIG.comparison.draws)
+            lambda w: costs.minutes(cell_of(w), CONFIG, case_name(w), CONFIG.comparison.draws)
         ),
     params:
-        job=lambda w: job(
-            "draws",
-            cell=cell_of(w),
-            method=CONFIG.method(w.method),
-            case=case_of(w),
-            seed=CONFIG.seed,
-            starts=CONFIG.starts,
-            draws=[0, CONFIG.comparison.draws],
-        ),
+        cell=lambda w: tuple(cell_of(w)),
+        method=method_of,
+        case=case_of,
+        seed=CONFIG.seed,
+        starts=CONFIG.starts,
+        draws=(0, CONFIG.comparison.draws),
+        study=lambda w: w.method,
     shell:
-        RUN
+        script("draws.py")
 
 
 rule suite:
@@ -55,27 +57,24 @@ rule suite:
         kind="|".join(KINDS),
     priority: 10**6  # most are longer than any cell
     conda:
-        ENVIRONMENT
+        "../envs/jobs.yaml"
     resources:
-        mem_mb=growing(lambda w: megabytes(N)),
+        mem_mb=growing(lambda w: costs.megabytes(N)),
         runtime=growing(
-            lambda w: minutes_for_steps(
-                CONFIG.comparison.signals * most_steps(suite_method(w).name, CONFIG), N
+            lambda w: costs.minutes_for_steps(
+                CONFIG.comparison.signals * costs.most_steps(suite_method(w).name, CONFIG), N
             )
         ),
     params:
-        job=lambda w: job(
-            "suite",
-            method=suite_method(w),
-            is_oracle=w.solver == "oracle",
-            is_matched=w.solver in MATCHED,
-            kind=w.kind,
-            signals=CONFIG.comparison.signals,
-            n=N,
-            seed=CONFIG.seed,
-        ),
+        method=lambda w: chosen(suite_method(w)),
+        is_oracle=lambda w: w.solver == "oracle",
+        is_matched=lambda w: w.solver in MATCHED,
+        kind="{kind}",
+        signals=CONFIG.comparison.signals,
+        n=N,
+        seed=CONFIG.seed,
     shell:
-        RUN
+        script("suite.py")
 
 
 rule solve_at_tigra_tau:
@@ -86,21 +85,18 @@ rule solve_at_tigra_tau:
     log:
         "results/logs/comparison/solve_at_tigra_tau.log",
     conda:
-        ENVIRONMENT
+        "../envs/jobs.yaml"
     resources:
-        mem_mb=growing(lambda w: megabytes(N)),
-        runtime=growing(lambda w: minutes_for_steps(most_steps(OUR_METHOD, CONFIG), N)),
+        mem_mb=growing(lambda w: costs.megabytes(N)),
+        runtime=growing(lambda w: costs.minutes_for_steps(costs.most_steps(OUR_METHOD, CONFIG), N)),
     params:
-        job=lambda w: job(
-            "grid_trials",
-            cells=CONFIG.grid.cells(OUR_METHOD),
-            method=at_tau_of(OUR_METHOD, "tigra"),
-            case=CONFIG.chosen_case(PAPER_CASE),
-            seed=CONFIG.seed,
-            starts=CONFIG.starts,
-        ),
+        cells=list(map(tuple, CONFIG.grid.cells(OUR_METHOD))),
+        method=lambda w: chosen(at_tau_of(OUR_METHOD, "tigra")),
+        case=paper_case,
+        seed=CONFIG.seed,
+        starts=CONFIG.starts,
     shell:
-        RUN
+        script("grid_trials.py")
 
 
 use rule solve_at_tigra_tau as solve_without_start with:
@@ -109,14 +105,11 @@ use rule solve_at_tigra_tau as solve_without_start with:
     log:
         "results/logs/comparison/solve_without_start.log",
     params:
-        job=lambda w: job(
-            "grid_trials",
-            cells=CONFIG.grid.cells(OUR_METHOD),
-            method=CONFIG.method(OUR_METHOD),
-            case=CONFIG.chosen_case(PAPER_CASE),
-            seed=CONFIG.seed,
-            starts=None,
-        ),
+        cells=list(map(tuple, CONFIG.grid.cells(OUR_METHOD))),
+        method=lambda w: chosen(CONFIG.method(OUR_METHOD)),
+        case=paper_case,
+        seed=CONFIG.seed,
+        starts=None,
 
 
 rule comparison:
@@ -150,8 +143,8 @@ rule comparison:
         f"results/{TREE}logs/comparison/comparison.log",
     localrule: True
     conda:
-        ENVIRONMENT
+        "../envs/jobs.yaml"
     params:
-        job=lambda w: job("comparison", draws=CONFIG.comparison.draws),
+        draws=CONFIG.comparison.draws,
     shell:
-        RUN
+        script("comparison.py")

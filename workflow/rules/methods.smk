@@ -13,11 +13,9 @@ rule methods_table:
         "results/{tree}logs/tables/methods.log",
     localrule: True
     conda:
-        ENVIRONMENT
-    params:
-        job=lambda w: job("methods_table"),
+        "../envs/jobs.yaml"
     shell:
-        RUN
+        script("methods_table.py")
 
 
 rule methods_figure:
@@ -37,8 +35,6 @@ rule methods_figure:
         picture="reconstructions|evaluations",
     localrule: True
     conda:
-        ENVIRONMENT
-    params:
-        job=lambda w: job("methods_figure"),
+        "../envs/jobs.yaml"
     shell:
-        RUN
+        script("methods_figure.py")

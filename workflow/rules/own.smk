@@ -10,19 +10,16 @@ rule own_data:
     log:
         "results/logs/own/{name}.log",
     conda:
-        ENVIRONMENT
+        "../envs/jobs.yaml"
     resources:
-        mem_mb=growing(lambda w: megabytes_for_file(data_file(w))),
-        runtime=growing(lambda w: minutes_for_file(data_file(w), CONFIG)),
+        mem_mb=growing(lambda w: costs.megabytes_for_file(data_file(w))),
+        runtime=growing(lambda w: costs.minutes_for_file(data_file(w), CONFIG)),
     params:
-        job=lambda w: job(
-            "own_data",
-            reads=data_file(w).inputs,
-            options=data_file(w).options(),
-            method=CONFIG.method(data_file(w).method_name),
-        ),
+        options=lambda w: data_file(w).options(),
+        method=lambda w: chosen(CONFIG.method(data_file(w).method_name)),
+        contents=lambda w: contents(data_file(w).inputs),
     shell:
-        RUN
+        script("own_data.py")
 
 
 rule own_plot:
@@ -35,11 +32,11 @@ rule own_plot:
         "results/logs/own/{name}.plot.log",
     localrule: True
     conda:
-        ENVIRONMENT
+        "../envs/jobs.yaml"
     params:
-        job=lambda w: job("own_plot", band=data_file(w).band),
+        band=lambda w: data_file(w).band,
     shell:
-        RUN
+        script("own_plot.py")
 
 
 rule own:

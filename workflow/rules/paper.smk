@@ -1,3 +1,13 @@
+from dtigra.solvers import PAPER_METHODS
+
+NUMBERED = dict(zip("12", PAPER_METHODS))  # by the number of their table and figure
+PUBLISHED = [ROOT / f"workflow/published/{name}.csv" for name in ("table1", "table2", "curves")]
+
+
+wildcard_constraints:
+    number="1|2",
+
+
 rule table:
     input:
         PUBLISHED,
@@ -21,11 +31,11 @@ rule table:
         "results/logs/tables/table{number}.log",
     localrule: True
     conda:
-        ENVIRONMENT
+        "../envs/jobs.yaml"
     params:
-        job=lambda w: job("table", reads=PUBLISHED),
+        published=contents(PUBLISHED),
     shell:
-        RUN
+        script("table.py")
 
 
 rule figure:
@@ -52,11 +62,11 @@ rule figure:
         "results/logs/figures/figure{number}.log",
     localrule: True
     conda:
-        ENVIRONMENT
+        "../envs/jobs.yaml"
     params:
-        job=lambda w: job("figure", reads=PUBLISHED),
+        published=contents(PUBLISHED),
     shell:
-        RUN
+        script("figure.py")
 
 
 rule convergence:
@@ -74,8 +84,6 @@ rule convergence:
         "results/logs/figures/convergence.log",
     localrule: True
     conda:
-        ENVIRONMENT
-    params:
-        job=lambda w: job("convergence"),
+        "../envs/jobs.yaml"
     shell:
-        RUN
+        script("convergence.py")

@@ -14,16 +14,22 @@ rule draws:
         f"results/{CHUNK}.nc",
     log:
         f"results/logs/{CHUNK}.log",
-    priority: lambda wildcards: round(chunk_size(wildcards) * CONFIG.work(chunk_cell(wildcards)).expected_steps)
+    priority: by_job(chunk_steps)
     conda:
-        ENVIRONMENT
+        "../envs/jobs.yaml"
     resources:
-        mem_mb=growing(lambda w: megabytes(N, 8 * N * chunk_size(w))),
-        runtime=growing(lambda w: minutes(chunk_cell(w), CONFIG, runs=chunk_size(w))),
+        mem_mb=growing(lambda w: costs.megabytes(N, 8 * N * chunk_size(w))),
+        runtime=growing(lambda w: costs.minutes(chunk_cell(w), CONFIG, runs=chunk_size(w))),
     params:
-        job=chunk_job,
+        cell=lambda w: tuple(chunk_cell(w)),
+        method=lambda w: chosen(plan.study_method(w.study, CONFIG)),
+        case=paper_case,
+        seed=CONFIG.seed,
+        starts=lambda w: plan.study_starts(w.study, CONFIG),
+        draws=lambda w: (int(w.first), int(w.last) + 1),
+        study="{study}",
     shell:
-        RUN
+        script("draws.py")
 
 
 rule replication:
@@ -44,13 +50,10 @@ rule replication:
         "results/logs/replication/report.log",
     localrule: True
     conda:
-        ENVIRONMENT
+        "../envs/jobs.yaml"
     params:
-        job=lambda w: job(
-            "replication",
-            reads=PUBLISHED,
-            draws={study: plan.draw_count(study, CONFIG) for study in plan.STUDIES},
-            changed=changed_sections(),
-        ),
+        draws={study: plan.draw_count(study, CONFIG) for study in plan.STUDIES},
+        changed=changed_sections,
+        published=contents(PUBLISHED),
     shell:
-        RUN
+        script("replication.py")

@@ -8,18 +8,18 @@ rule theory_check:
         "results/logs/theory/{check}.log",
     wildcard_constraints:
         check="|".join([*CHECKS, "costs"]),
-    priority: lambda w: int(w.check == "certified_run")
+    priority: by_job(lambda w: int(w.check == "certified_run"))
     conda:
-        ENVIRONMENT
+        "../envs/jobs.yaml"
     resources:
-        mem_mb=growing(lambda w: megabytes(N)),
-        runtime=growing(lambda w: 5 + minutes_for_steps(10**5, N)),
+        mem_mb=growing(lambda w: costs.megabytes(N)),
+        runtime=growing(lambda w: 5 + costs.minutes_for_steps(10**5, N)),
     params:
-        job=lambda w: job(
-            "theory_check", check=w.check, seed=CONFIG.seed, case=CONFIG.chosen_case(PAPER_CASE)
-        ),
+        check="{check}",
+        case=paper_case,
+        seed=CONFIG.seed,
     shell:
-        RUN
+        script("theory_check.py")
 
 
 rule theory_figure:
@@ -34,11 +34,9 @@ rule theory_figure:
         check="|".join(CHECKS),
     localrule: True
     conda:
-        ENVIRONMENT
-    params:
-        job=lambda w: job("theory_figure"),
+        "../envs/jobs.yaml"
     shell:
-        RUN
+        script("theory_figure.py")
 
 
 rule theory:
@@ -52,8 +50,6 @@ rule theory:
         "results/logs/theory/summary.log",
     localrule: True
     conda:
-        ENVIRONMENT
-    params:
-        job=lambda w: job("theory_summary"),
+        "../envs/jobs.yaml"
     shell:
-        RUN
+        script("theory_summary.py")

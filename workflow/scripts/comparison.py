@@ -4,14 +4,14 @@ from dtigra.files.netcdf import read_dataset
 from dtigra.files.pictures import save_figure
 from dtigra.studies.comparison import summary
 from dtigra.studies.comparison.profile import profile
-from workflow.job import arguments
+from dtigra_runtime.job import arguments
 
-job, inputs, [csv, markdown, html, *pictures] = arguments()
+params, inputs, [csv, markdown, html, *pictures] = arguments()
 truth, *files = (read_dataset(path, without=("x", "iterates")) for path in inputs)
 methods = summary.by_method([file for file in files if "draw" in file.dims])
 suite = [file for file in files if "kind" in file.attrs]
 matched = [file for file in files if "trial" in file.dims and "kind" not in file.attrs]
-drawn = [summary.on_grid(f"grid, {job['draws']} draws", runs) for runs in methods]
+drawn = [summary.on_grid(f"grid, {params.draws} draws", runs) for runs in methods]
 scores = drawn + summary.grid_scores(methods, matched) + summary.suite_scores(suite)
 table = summary.table(scores)
 write_text(as_csv([score.row() for score in scores]), csv)

@@ -1,7 +1,7 @@
 from dtigra.files.netcdf import read_parts
 from dtigra.files.pictures import save_figure
 from dtigra.studies.paper.figures import convergence
-from workflow.job import arguments
+from dtigra_runtime.job import arguments
 
 _, inputs, outputs = arguments()
 runs = [read_parts(path, "iteration", "residual", "alpha", "error") for path in inputs]

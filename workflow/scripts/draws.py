@@ -2,15 +2,14 @@ from dtigra.experiment.cells import Cell
 from dtigra.experiment.chunks import run_draws
 from dtigra.experiment.data import stored_case
 from dtigra.files.netcdf import read_dataset, write_dataset
-from dtigra.plugins.catalogue import Choice
-from workflow.job import arguments
+from dtigra_runtime.job import arguments
 
-job, [truth], [output] = arguments()
-cell, method = Cell(*job["cell"]), Choice.from_data(job["method"])
-case, extras = stored_case(Choice.from_data(job["case"]), read_dataset(truth)), ()
-if job.get("study") == "minimiser":
+params, [truth], [output] = arguments()
+cell, method = Cell(*params.cell), params.method
+case, extras = stored_case(params.case, read_dataset(truth)), ()
+if params.study == "minimiser":
     from dtigra.studies.replication.distance import LONG_NAMES, against_minimiser  # loads SciPy
 
     extras = against_minimiser, LONG_NAMES
-runs = run_draws(cell, method, case, job["seed"], job["starts"], range(*job["draws"]), *extras)
-write_dataset(runs.assign_attrs(study=job.get("study", method.name)), output)
+runs = run_draws(cell, method, case, params.seed, params.starts, range(*params.draws), *extras)
+write_dataset(runs.assign_attrs(study=params.study), output)

@@ -1,7 +1,7 @@
 from dtigra.files.netcdf import read_parts
 from dtigra.files.pictures import save_figure
 from dtigra.studies.methods.pictures import evaluations, reconstructions
-from workflow.job import arguments
+from dtigra_runtime.job import arguments
 
 _, inputs, outputs = arguments()
 draw, names = {

@@ -2,7 +2,7 @@ from dtigra.experiment.markup import as_csv, html_page
 from dtigra.files.atomic import write_text
 from dtigra.files.netcdf import read_parts
 from dtigra.studies.methods.table import readable, rows
-from workflow.job import arguments
+from dtigra_runtime.job import arguments
 
 _, inputs, [csv, markdown, html] = arguments()
 truth, *runs = (read_parts(path, "error") for path in inputs)

@@ -4,12 +4,11 @@ from dtigra.files.netcdf import write_dataset
 from dtigra.measured.inversion import invert_file
 from dtigra.measured.options import InputError, Options
 from dtigra.measured.outputs import summary
-from dtigra.plugins.catalogue import Choice
-from workflow.job import arguments
+from dtigra_runtime.job import arguments
 
-job, [data, *_], [output] = arguments()
+params, [data, *_], [output] = arguments()
 try:
-    run = invert_file(data, Options(**job["options"]), Choice.from_data(job["method"]))
+    run = invert_file(data, Options(**params.options), params.method)
 except InputError as error:
     sys.exit(f"{error} (in the config, an option --NAME is the key NAME)")
 write_dataset(run, output)

@@ -1,7 +1,15 @@
 from dtigra.files.netcdf import write_dataset
-from dtigra.plugins.catalogue import Choice
 from dtigra.studies.comparison.jobs import suite_trials
-from workflow.job import arguments
+from dtigra_runtime.job import arguments
 
-job, _, [output] = arguments()
-write_dataset(suite_trials(Choice.from_data(job.pop("method")), **job), output)
+params, _, [output] = arguments()
+trials = suite_trials(
+    params.method,
+    is_oracle=params.is_oracle,
+    is_matched=params.is_matched,
+    kind=params.kind,
+    signals=params.signals,
+    n=params.n,
+    seed=params.seed,
+)
+write_dataset(trials, output)

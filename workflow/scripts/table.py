@@ -1,7 +1,7 @@
 from dtigra.files.grid import load_grid
 from dtigra.studies.paper.tables import PaperTable
 from dtigra.studies.published import Published
-from workflow.job import arguments
+from dtigra_runtime.job import arguments
 
 _, [published, _, _, *cells], outputs = arguments()
 grid = load_grid(cells)

@@ -1,7 +1,7 @@
 from dtigra.experiment.markup import html_page, read_columns
 from dtigra.files.atomic import write_text
 from dtigra.studies.theory_checks.report import cost_table, verdicts
-from workflow.job import arguments
+from dtigra_runtime.job import arguments
 
 _, inputs, [markdown, html] = arguments()
 checks = {path.stem: read_columns(path) for path in inputs if path.suffix == ".csv"}

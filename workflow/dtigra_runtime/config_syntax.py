@@ -151,6 +151,8 @@ def check_command(entries: Sequence[str], files: Sequence[Path]) -> None:
     # A profile, or a program with arguments of its own, may have set them instead.
     kept = [list(entries)]
     _check_options(configs if configs[-1:] == kept else kept, configfiles if files else [])
+    for path in files:
+        check_config_file(path)
 
 
 def main(arguments: Sequence[str]) -> None:

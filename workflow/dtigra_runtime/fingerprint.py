@@ -5,20 +5,39 @@ Snakemake watches no imported module, and does not read an input that is older t
 
 import ast
 import hashlib
-import os
 import site
 import sys
 import sysconfig
 from collections.abc import Iterator
 from functools import cache
+from importlib import metadata
 from importlib.machinery import all_suffixes
 from pathlib import Path
 
-from workflow.libraries import versions
+from dtigra_runtime import IMPORT_PATH, ROOT
 
-ROOT = Path(__file__).resolve().parent.parent
 _OURS = ROOT / "src" / "dtigra", ROOT / "workflow"
 _INSTALLED = [sysconfig.get_path("stdlib"), *site.getsitepackages(), site.getusersitepackages()]
+_NO_NUMBERS = {"pydantic", "pydantic_core", "snakemake", "threadpoolctl", "yaml"}
+# Names that spare the slow search of all distributions, and libraries that work unseen.
+_DISTRIBUTIONS = {"numba": ["numba", "llvmlite"], "pywt": ["PyWavelets"]}
+_search = cache(metadata.packages_distributions)
+
+
+def _installed(names: list[str]) -> set[str]:
+    try:
+        return {f"{name} {metadata.version(name)}" for name in names}
+    except metadata.PackageNotFoundError:
+        return set()
+
+
+@cache
+def _versions(package: str) -> set[str]:
+    """Such as {"numpy 2.4.6"}. Empty for a package that is missing, or computes nothing."""
+    if package in _NO_NUMBERS or package in sys.stdlib_module_names:
+        return set()
+    usual = _installed(_DISTRIBUTIONS.get(package, [package]))
+    return usual or _installed(_search().get(package, []))
 
 
 def _is_ours(file: Path) -> bool:
@@ -67,7 +86,7 @@ def _statements(body: list[ast.stmt]) -> Iterator[ast.stmt]:
 def _is_library(package: str, path: list[Path]) -> bool:
     """Not the user's own code. A cluster's modules install libraries on PYTHONPATH too."""
     folder = next((folder for folder in path if package in _entries(folder)), None)
-    return folder is None or (_has_libraries(folder) and bool(versions(package)))
+    return folder is None or (_has_libraries(folder) and bool(_versions(package)))
 
 
 @cache
@@ -79,7 +98,7 @@ def _has_libraries(folder: Path) -> bool:
 def _imports(file: Path) -> set[Path | str]:
     """The files and the libraries that a file's import statements name, wherever they stand."""
     found: set[Path | str] = set()
-    path = _editable(tuple(sys.path))
+    path = _editable((*IMPORT_PATH, *sys.path))
     for node in _statements(_tree(file).body):
         if isinstance(node, ast.Import):
             folders, wanted = path, [[alias.name] for alias in node.names]
@@ -91,7 +110,7 @@ def _imports(file: Path) -> set[Path | str]:
             continue
         for names in wanted:  # a name is a module of its own, or else a member of the module
             if folders is path and _is_library(package := names[0].partition(".")[0], path):
-                found |= versions(package)
+                found |= _versions(package)
                 continue
             files = (_module(folder, name) for name in names for folder in folders)
             found.add(next(filter(None, files), file))
@@ -121,20 +140,3 @@ def fingerprint(*roots: Path) -> str:
         new = set().union(*(_imports(each) for each in new if isinstance(each, Path))) - found
     parts = (_content(each) if isinstance(each, Path) else each.encode() for each in found)
     return hashlib.sha256(b"\0".join(sorted(parts))).hexdigest()[:16]
-
-
-@cache
-def digest(file: Path) -> str:
-    with file.open("rb") as content:
-        return hashlib.file_digest(content, "sha256").hexdigest()[:16]
-
-
-def named_files(setting: object) -> list[Path]:
-    """The files that a setting names, such as a user's case with a stored matrix."""
-    if isinstance(setting, dict):
-        setting = list(setting.values())
-    if isinstance(setting, list | tuple):
-        return [file for each in setting for file in named_files(each)]
-    # Not Path.is_file, which raises on text that is too long for a name.
-    is_file = isinstance(setting, str) and os.path.isfile(setting)  # noqa: PTH113
-    return [Path(str(setting))] if is_file else []

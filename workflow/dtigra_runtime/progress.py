@@ -43,9 +43,3 @@ class Brief(logging.Filter):
         if is_shown:
             self._show("")
         return is_shown
-
-
-def be_brief(logger: logging.Logger) -> None:
-    for handler in logger.handlers:
-        if handler.name == "DefaultStreamHandler":
-            handler.addFilter(Brief())

@@ -1,1 +1,0 @@
-"""What the Snakefile and its jobs need besides the package."""

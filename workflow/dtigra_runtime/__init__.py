@@ -1,0 +1,7 @@
+"""How the workflow starts its jobs, and knows when to redo them. No number depends on it."""
+
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[2]
+SCRIPTS = ROOT / "workflow" / "scripts"
+IMPORT_PATH = [str(ROOT / "src"), str(ROOT / "workflow")]  # this checkout, whichever is installed

@@ -1,1 +1,0 @@
-"""A few lines for each rule: read, call the package, write."""
