@@ -26,7 +26,7 @@ check_config_file(ROOT / "config.yaml")
 configfile: ROOT / "config.yaml"
 
 
-with reported("the config"):
+with reported("the config"), leaving_no_trace():
     CONFIG = load_config(config)
 
 

@@ -55,9 +55,10 @@ def prepare(workflow: Any) -> compat.Call:
 
 @contextmanager
 def leaving_no_trace() -> Iterator[None]:
-    """For our imports, so that a parent's `workflow` package and its variables stay its own."""
-    variables, ours = set(os.environ), {ROOT, *map(Path, IMPORT_PATH)}
+    """Around imports, which must neither hide a parent's modules nor give its jobs variables."""
+    variables = set(os.environ)
+    ours = [entry for entry in sys.path if Path(entry).resolve() in (ROOT, *map(Path, IMPORT_PATH))]
     yield
-    sys.path[:] = [entry for entry in sys.path if Path(entry).resolve() not in ours]
-    for name in set(os.environ) - variables:  # netCDF4 sets one
+    sys.path[:] = [entry for entry in sys.path if entry not in ours]
+    for name in set(os.environ) - variables:  # netCDF4 sets one, for example
         del os.environ[name]
