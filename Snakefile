@@ -41,6 +41,7 @@ include: "workflow/rules/replication.smk"
 include: "workflow/rules/comparison.smk"
 include: "workflow/rules/own.smk"
 include: "workflow/rules/theory.smk"
+include: "workflow/rules/verify.smk"
 
 
 rule all:

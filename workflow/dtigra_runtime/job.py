@@ -26,7 +26,7 @@ def arguments() -> tuple[SimpleNamespace, list[Path], list[Path]]:
     parser = argparse.ArgumentParser()
     parser.add_argument("params", nargs="*")
     parser.add_argument("--input", type=Path, nargs="*")
-    parser.add_argument("--output", type=Path, nargs="+")
+    parser.add_argument("--output", type=Path, nargs="*")
     job = parser.parse_args()
     pairs = (word.split("=", 1) for word in job.params)
     return SimpleNamespace(**{k: _param(text) for k, text in pairs}), job.input, job.output
