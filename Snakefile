@@ -3,7 +3,7 @@ from pathlib import Path
 
 from snakemake.utils import min_version
 
-min_version("9.0")
+min_version("9.1.4")  # earlier ones keep a result although its settings have changed
 
 ROOT = Path(str(workflow.current_basedir)).resolve()
 sys.path[:0] = [str(ROOT / "src"), str(ROOT / "workflow")]  # this checkout, whichever is installed
