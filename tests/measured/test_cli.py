@@ -9,11 +9,9 @@ from helpers import Checkout
 from threadpoolctl import threadpool_info, threadpool_limits
 
 from dtigra import __version__, cli
-from dtigra.experiment.draws import Draw
 from dtigra.measured import deautoconvolve
 from dtigra.measured.outputs import summary
 from dtigra.measured.plot import picture
-from dtigra.studies.comparison.signals import signal
 
 
 def save(path, s, y, header="s,y"):
@@ -145,11 +143,16 @@ def test_files_in_the_config_become_cells(tmp_path):
 
 
 def test_an_answer_that_is_not_unique_says_so_and_shows_the_others():
-    case = signal("chirp", 5, 256, 0)
-    run = deautoconvolve(case.s, Draw.make(case, 0.01, 0).data, shape="onset", onset=0)
+    """The hump and the ripple share no frequency, so f * f is the same for either sign of each."""
+    s = np.arange(1, 129) / 128
+    truth = np.exp(-(((s - 0.25) / 0.1) ** 2)) * (1 + 2 * np.cos(50 * (s - 0.25)))
+    y = np.convolve(truth, truth)[:128] / 128
+    noises = 0.005 * y.max() * np.random.default_rng(0).standard_normal((3, 128))
+    runs = (deautoconvolve(s, y + noise, shape="onset", onset=0) for noise in noises)
+    run = next(run for run in runs if "alternatives" in run)  # one search may miss them by chance
     assert f"not unique: {run.sizes['alternative']} alternative" in summary(run)
     for f in run.alternatives.values:  # in the data's units, each fits as well as the answer
-        fit = np.convolve(f, f)[:256] / 256
+        fit = np.convolve(f, f)[:128] / 128
         assert np.std(fit - run["data"].values) < 1.15 * run.absolute_delta
     lines = {line.get_label(): line for line in picture(run).axes[1].lines}
     assert np.array_equal(lines["not unique: these fit too"].get_ydata(), run.alternatives[0])

@@ -98,13 +98,16 @@ import signal, numpy as np, dtigra
 F = dtigra.Autoconvolution(512) @ dtigra.Haar(512)
 problem = dtigra.Problem(F, np.cos(np.arange(512)), 0, 2)
 dtigra.dual_landweber(problem, np.ones(512), max_iterations=1)
-signal.signal(signal.SIGALRM, signal.default_int_handler)
-signal.setitimer(signal.ITIMER_REAL, 0.1)
-try:
-    dtigra.dual_landweber(problem, np.ones(512), max_iterations=10**7)
-except KeyboardInterrupt as stop:
-    trace = stop.__traceback__
-    while "run" not in trace.tb_frame.f_locals:
-        trace = trace.tb_next
-    print(trace.tb_frame.f_locals["run"].point.iteration)"""
+
+def stop_once_under_way(_signal, frame):
+    while frame and "run" not in frame.f_locals:
+        frame = frame.f_back
+    if frame and (steps := frame.f_locals["run"].point.iteration):
+        signal.setitimer(signal.ITIMER_REAL, 0)
+        print(steps)
+        raise SystemExit
+
+signal.signal(signal.SIGALRM, stop_once_under_way)
+signal.setitimer(signal.ITIMER_REAL, 0.1, 0.1)
+dtigra.dual_landweber(problem, np.ones(512), max_iterations=10**7)"""
     assert 0 < int(python(code)) < 10**7

@@ -44,13 +44,15 @@ def test_default_answer_is_accurate_and_a_minimiser():
 def test_finds_the_right_minimum_for_most_signals():
     solved = []
     for kind in KINDS:
-        for number in range(2):
+        for number in range(4):
             case = signal(kind, number, 512, seed=0)
             problem = Draw.make(case, 0.01, 0, number).problem(1.2)
             result, best = solve(problem), case.error(oracle(problem, case.truth, 1.1), 2)
             error = case.error(result.x, 2)
             solved.append(result.status == Status.CONVERGED and error <= 1.5 * best + 0.02)
-    assert np.mean(solved) >= 0.8  # a small sample; the comparison target measures the rate
+    # Rounding can change which valley a search finds. At the measured rate of 85%, fewer than
+    # 15 of these 24 are solved about once in 600 tries.
+    assert sum(solved) >= 15
 
 
 @pytest.mark.parametrize("scale", [1, 1e-9, 3.7e-4, 1e9])

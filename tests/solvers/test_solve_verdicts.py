@@ -5,8 +5,6 @@ import pytest
 from helpers import CASE, TRUTH, Diagonal, paper_cell
 
 from dtigra import FunctionOperator, MatrixOperator, Problem, Status, solve
-from dtigra.experiment.draws import Draw
-from dtigra.studies.comparison.signals import signal
 
 T = np.linspace(0, 1, 200)
 
@@ -87,7 +85,9 @@ def test_two_roots_are_the_answer_and_its_alternative():
 
 
 def test_alternatives_fit_differ_and_come_in_order():
-    problem = Draw.make(signal("chirp", 5, 512, 0), 0.01, 0, 33).problem(1.2)
+    """Each of the three equations has two roots, so eight x fit exactly."""
+    parabolas = FunctionOperator(lambda x: x * x + x, lambda x, r: (2 * x + 1) * r, 3)
+    problem = Problem(parabolas, [6, 12, 20], 1e-3, 1.2)
     result = solve(problem)
     assert len(result.alternatives) > 1
     for other in result.alternatives:
