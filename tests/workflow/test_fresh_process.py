@@ -57,5 +57,5 @@ def test_a_forked_job_flushes_ends_its_pool_and_calls_atexit_as_a_fresh_one(proj
 
 def test_a_job_gets_its_threads_and_its_tmpdir(project):
     threads, scratch = min(2, len(os.sched_getaffinity(0))), str(project.folder / "scratch")
-    found = seen(project, "--set-threads", "cell=2", "--set-resources", f"cell:tmpdir={scratch!r}")
+    found = seen(project, "--set-threads", "cell=2", "--set-resources", f"cell:tmpdir={scratch}")
     assert (found["threads"], found["tmpdir"]) == (threads, scratch)
