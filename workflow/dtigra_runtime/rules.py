@@ -9,6 +9,8 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+from snakemake.io import report
+
 from dtigra.plugins.catalogue import Choice
 from dtigra_runtime import SCRIPTS
 from dtigra_runtime.fingerprint import fingerprint
@@ -40,6 +42,13 @@ def chosen(choice: Choice) -> str:
 def contents(files: Iterable[str | Path]) -> list[str]:
     """A param for inputs that no rule makes, so that their content counts and not their date."""
     return [_digest(Path(file)) for file in files]
+
+
+def shown(stem: str, endings: str, category: str, caption: str = "", name: str = "") -> list[str]:
+    """Outputs that differ in their ending. `--report` shows the last, with a caption in report/."""
+    *others, last = (f"{stem}.{ending}" for ending in endings.split())
+    text = f"../report/{caption or category.split()[0].lower()}.rst"
+    return [*others, report(last, text, category, labels={"name": name} if name else None)]
 
 
 def growing(estimate: Callable[[Any], int]) -> Callable[[Any, int], int]:

@@ -32,20 +32,15 @@ rule truth:
         script("truth.py")
 
 
-rule case_truth:
+use rule truth as case_truth with:
     output:
         "results/{tree}data/truth.nc",
     log:
         "results/{tree}logs/data/truth.log",
     wildcard_constraints:
         tree=OTHER_TREES,
-    localrule: True
-    conda:
-        "../envs/jobs.yaml"
     params:
         case=case_of,
-    shell:
-        script("truth.py")
 
 
 rule noisy_data:

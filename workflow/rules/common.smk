@@ -1,7 +1,6 @@
 # The functions that give the rules their inputs and params.
 
 import os
-from statistics import median_low
 
 from dtigra.experiment.cells import Cell
 from dtigra.experiment.config.loading import checked_number
@@ -50,21 +49,9 @@ def cell_files(cells, tree=""):
     return [f"results/{tree}runs/{cell.name}.nc" for cell in cells]
 
 
-def smallest_start(*methods):
-    cells = CONFIG.grid.cells(*methods)
-    return [cell for cell in cells if cell.start_norm == min(CONFIG.grid.start_norm)]
-
-
 def picture_cells(wildcards):
-    cells = CONFIG.grid.cells if wildcards.picture == "evaluations" else smallest_start
+    cells = CONFIG.grid.cells if wildcards.picture == "evaluations" else CONFIG.grid.smallest_start
     return cell_files(cells(*CONFIG.grid.methods), wildcards.tree)
-
-
-def convergence_cells():
-    """Every start, at the middle p and the middle noise level."""
-    middle = tuple(median_low(values) for values in (CONFIG.grid.p, CONFIG.grid.delta))
-    cells = CONFIG.grid.cells(*PAPER_METHODS)
-    return cell_files(cell for cell in cells if (cell.p, cell.delta) == middle)
 
 
 def paper_files():
@@ -93,29 +80,6 @@ def all_chunks(_wildcards):
         sys.exit("Error in the config: grid holds no cell of the paper's tables to replicate")
     folder = Path("results", "replication", "draws")
     return [name for cell in cells for name in plan.chunk_files(cell, CONFIG, folder)]
-
-
-def changed_sections(_wildcards):
-    def setting(config):
-        return {
-            "starts": config.starts,
-            "truth": config.chosen_case(PAPER_CASE).settings,
-            "grid": config.grid.cells(*PAPER_METHODS),
-            **{name: config.method(name).settings for name in PAPER_METHODS},
-        }
-
-    usual = setting(load_config({}))
-    return [name for name, value in setting(CONFIG).items() if value != usual[name]]
-
-
-def at_tau_of(method, other):
-    return CONFIG.method(method).changed({"tau": CONFIG.method(other).settings["tau"]})
-
-
-def suite_method(wildcards):
-    if wildcards.solver in MATCHED:
-        return at_tau_of(*MATCHED[wildcards.solver])
-    return CONFIG.method(OUR_METHOD if wildcards.solver == "oracle" else wildcards.solver)
 
 
 def data_file(wildcards):

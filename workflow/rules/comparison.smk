@@ -1,20 +1,10 @@
 from dtigra.plugins.catalogue import names
 from dtigra.solvers import OUR_METHOD
+from dtigra.studies.comparison.plan import MATCHED, compared, suite_method
 from dtigra.studies.comparison.signals import KINDS
 
-# Unless the config chooses the methods, ours is compared with the paper's two.
-COMPARED = (
-    CONFIG.grid.methods
-    if "methods" in CONFIG.grid.model_fields_set
-    else [*PAPER_METHODS, OUR_METHOD]
-)
+COMPARED = compared(CONFIG)
 SUITE = [] if TREE else [*COMPARED, "oracle"]
-# Ours and d-TIGRA from the same start, at the τ of each: a method, and whose τ it takes.
-MATCHED = {
-    "solve-at-tigra-tau": (OUR_METHOD, "tigra"),
-    "tigra-at-solve-tau": ("tigra", OUR_METHOD),
-    "solve-from-one-start": (OUR_METHOD, OUR_METHOD),
-}
 IS_MATCHED = {"tigra", OUR_METHOD} <= set(SUITE)
 
 
@@ -60,13 +50,9 @@ rule suite:
         "../envs/jobs.yaml"
     resources:
         mem_mb=growing(lambda w: costs.megabytes(N)),
-        runtime=growing(
-            lambda w: costs.minutes_for_steps(
-                CONFIG.comparison.signals * costs.most_steps(suite_method(w).name, CONFIG), N
-            )
-        ),
+        runtime=growing(lambda w: costs.minutes_for_suite(suite_method(w.solver, CONFIG), CONFIG)),
     params:
-        method=lambda w: chosen(suite_method(w)),
+        method=lambda w: chosen(suite_method(w.solver, CONFIG)),
         is_oracle=lambda w: w.solver == "oracle",
         is_matched=lambda w: w.solver in MATCHED,
         kind="{kind}",
@@ -91,7 +77,7 @@ rule solve_at_tigra_tau:
         runtime=growing(lambda w: costs.minutes_for_steps(costs.most_steps(OUR_METHOD, CONFIG), N)),
     params:
         cells=list(map(tuple, CONFIG.grid.cells(OUR_METHOD))),
-        method=lambda w: chosen(at_tau_of(OUR_METHOD, "tigra")),
+        method=lambda w: chosen(suite_method("solve-at-tigra-tau", CONFIG)),
         case=paper_case,
         seed=CONFIG.seed,
         starts=CONFIG.starts,
@@ -121,24 +107,9 @@ rule comparison:
         expand(rules.suite.output, solver=SUITE + [*MATCHED] * IS_MATCHED, kind=KINDS),
         cell_files(CONFIG.grid.cells(*COMPARED), TREE),  # draw 0 with its iterates, to look into
     output:
-        multiext(f"results/{TREE}comparison/comparison", ".csv", ".md"),
-        report(
-            f"results/{TREE}comparison/comparison.html",
-            caption="../report/comparison.rst",
-            category="Comparison",
-        ),
-        f"results/{TREE}comparison/comparison.pdf",
-        report(
-            f"results/{TREE}comparison/comparison.png",
-            caption="../report/comparison.rst",
-            category="Comparison",
-        ),
-        f"results/{TREE}comparison/profile.pdf",
-        report(
-            f"results/{TREE}comparison/profile.png",
-            caption="../report/comparison.rst",
-            category="Comparison",
-        ),
+        shown(f"results/{TREE}comparison/comparison", "csv md html", "Comparison"),
+        shown(f"results/{TREE}comparison/comparison", "pdf png", "Comparison"),
+        shown(f"results/{TREE}comparison/profile", "pdf png", "Comparison"),
     log:
         f"results/{TREE}logs/comparison/comparison.log",
     localrule: True

@@ -3,12 +3,7 @@ rule methods_table:
         TRUTH,
         lambda w: cell_files(CONFIG.grid.cells(*CONFIG.grid.methods), w.tree),
     output:
-        multiext("results/{tree}tables/methods", ".csv", ".md"),
-        report(
-            "results/{tree}tables/methods.html",
-            caption="../report/methods.rst",
-            category="Methods",
-        ),
+        shown("results/{tree}tables/methods", "csv md html", "Methods"),
     log:
         "results/{tree}logs/tables/methods.log",
     localrule: True
@@ -23,12 +18,7 @@ rule methods_figure:
         TRUTH,
         picture_cells,
     output:
-        "results/{tree}figures/{picture}.pdf",
-        report(
-            "results/{tree}figures/{picture}.png",
-            caption="../report/methods.rst",
-            category="Methods",
-        ),
+        shown("results/{tree}figures/{picture}", "pdf png", "Methods"),
     log:
         "results/{tree}logs/figures/{picture}.log",
     wildcard_constraints:

@@ -26,8 +26,7 @@ rule own_plot:
     input:
         rules.own_data.output,
     output:
-        "results/own/{name}.csv",
-        report("results/own/{name}.png", caption="../report/own.rst", category="Own data"),
+        shown("results/own/{name}", "csv png", "Own data"),
     log:
         "results/logs/own/{name}.plot.log",
     localrule: True

@@ -13,19 +13,15 @@ rule table:
         PUBLISHED,
         lambda w: cell_files(CONFIG.grid.cells(NUMBERED[w.number])),
     output:
-        multiext("results/tables/table{number}", ".csv", ".md", ".tex"),
-        report(
-            "results/tables/table{number}.html",
-            caption="../report/table.rst",
-            category="Tables",
-            labels={"name": "Table {number}"},
+        shown(
+            "results/tables/table{number}", "csv md tex html", "Tables", "table", "Table {number}"
         ),
-        multiext("results/tables/table{number}_beside_paper", ".csv", ".md", ".tex"),
-        report(
-            "results/tables/table{number}_beside_paper.html",
-            caption="../report/beside.rst",
-            category="Tables",
-            labels={"name": "Table {number} beside the paper"},
+        shown(
+            "results/tables/table{number}_beside_paper",
+            "csv md tex html",
+            "Tables",
+            "beside",
+            "Table {number} beside the paper",
         ),
     log:
         "results/logs/tables/table{number}.log",
@@ -42,21 +38,15 @@ rule figure:
     input:
         PUBLISHED,
         rules.truth.output,
-        lambda w: cell_files(smallest_start(NUMBERED[w.number])),
+        lambda w: cell_files(CONFIG.grid.smallest_start(NUMBERED[w.number])),
     output:
-        "results/figures/figure{number}.pdf",
-        report(
-            "results/figures/figure{number}.png",
-            caption="../report/figure.rst",
-            category="Figures",
-            labels={"name": "Figure {number}"},
-        ),
-        "results/figures/figure{number}_beside_paper.pdf",
-        report(
-            "results/figures/figure{number}_beside_paper.png",
-            caption="../report/beside.rst",
-            category="Figures",
-            labels={"name": "Figure {number} beside the paper"},
+        shown("results/figures/figure{number}", "pdf png", "Figures", "figure", "Figure {number}"),
+        shown(
+            "results/figures/figure{number}_beside_paper",
+            "pdf png",
+            "Figures",
+            "beside",
+            "Figure {number} beside the paper",
         ),
     log:
         "results/logs/figures/figure{number}.log",
@@ -71,15 +61,9 @@ rule figure:
 
 rule convergence:
     input:
-        convergence_cells(),
+        cell_files(CONFIG.grid.middle(*PAPER_METHODS)),
     output:
-        "results/figures/convergence.pdf",
-        report(
-            "results/figures/convergence.png",
-            caption="../report/convergence.rst",
-            category="Figures",
-            labels={"name": "Convergence"},
-        ),
+        shown("results/figures/convergence", "pdf png", "Figures", "convergence", "Convergence"),
     log:
         "results/logs/figures/convergence.log",
     localrule: True

@@ -41,11 +41,7 @@ rule replication:
         "results/replication/values.csv",
         "results/replication/claims.csv",
         "results/replication/verdicts.csv",
-        report(
-            "results/replication/report.html",
-            caption="../report/replication.rst",
-            category="Replication",
-        ),
+        shown("results/replication/report", "html", "Replication"),
     log:
         "results/logs/replication/report.log",
     localrule: True
@@ -53,7 +49,7 @@ rule replication:
         "../envs/jobs.yaml"
     params:
         draws={study: plan.draw_count(study, CONFIG) for study in plan.STUDIES},
-        changed=changed_sections,
+        changed=lambda w: plan.changed_sections(CONFIG),
         published=contents(PUBLISHED),
     shell:
         script("replication.py")

@@ -26,8 +26,7 @@ rule theory_figure:
     input:
         rules.theory_check.output,
     output:
-        "results/theory/{check}.pdf",
-        report("results/theory/{check}.png", caption="../report/theory.rst", category="Theory"),
+        shown("results/theory/{check}", "pdf png", "Theory"),
     log:
         "results/logs/theory/{check}.figure.log",
     wildcard_constraints:
@@ -44,8 +43,7 @@ rule theory:
         expand(rules.theory_check.output, check=[*CHECKS, "costs"]),
         expand(rules.theory_figure.output, check=CHECKS),
     output:
-        "results/theory/summary.md",
-        report("results/theory/summary.html", caption="../report/theory.rst", category="Theory"),
+        shown("results/theory/summary", "md html", "Theory"),
     log:
         "results/logs/theory/summary.log",
     localrule: True

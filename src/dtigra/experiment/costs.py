@@ -8,6 +8,7 @@ from dtigra.experiment.cells import Cell
 from dtigra.experiment.config.loading import Config
 from dtigra.experiment.config.measurements import DataFile
 from dtigra.measured.options import MAX_ROWS
+from dtigra.plugins.catalogue import Choice
 
 _UNKNOWN_MINUTES = 30  # for each run of an operator or a method whose speed we do not know
 # On a cluster a job is two Snakemake processes and the script, which may have to compile its
@@ -32,6 +33,11 @@ def minutes(cell: Cell, config: Config, case: str = PAPER_CASE, runs: int = 1) -
     is_known = case == PAPER_CASE and config.method(cell.method).declared.work
     extra = 0 if is_known else runs * _UNKNOWN_MINUTES
     return minutes_for_steps(runs * steps, config.size(case)) + extra
+
+
+def minutes_for_suite(method: Choice, config: Config) -> int:
+    steps = config.comparison.signals * most_steps(method.name, config)
+    return minutes_for_steps(steps, config.size(PAPER_CASE))
 
 
 def megabytes(n: int, stored_bytes: int = 0) -> int:

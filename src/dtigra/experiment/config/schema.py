@@ -1,6 +1,7 @@
 """The keys of the config that belong to no method or case. config.yaml explains each."""
 
 from itertools import product
+from statistics import median_low
 from typing import Annotated, Any
 
 from pydantic import BeforeValidator, field_validator
@@ -30,6 +31,14 @@ class Grid(Section):
 
     def cells(self, *methods: str) -> list[Cell]:
         return [Cell(*key) for key in product(methods, self.p, self.delta, self.start_norm)]
+
+    def smallest_start(self, *methods: str) -> list[Cell]:
+        return [cell for cell in self.cells(*methods) if cell.start_norm == min(self.start_norm)]
+
+    def middle(self, *methods: str) -> list[Cell]:
+        """Every start, at the middle p and the middle noise level."""
+        middle = median_low(self.p), median_low(self.delta)
+        return [cell for cell in self.cells(*methods) if (cell.p, cell.delta) == middle]
 
 
 class Store(Section):

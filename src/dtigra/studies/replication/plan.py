@@ -6,9 +6,11 @@ from itertools import product
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from dtigra.cases import PAPER_CASE
 from dtigra.experiment.cells import Cell, Starts
-from dtigra.experiment.config.loading import Config
+from dtigra.experiment.config.loading import Config, load_config
 from dtigra.plugins.catalogue import Choice
+from dtigra.solvers import PAPER_METHODS
 
 Key = tuple[float, float, float]  # p, delta, start_norm
 
@@ -77,6 +79,21 @@ def study_cells(config: Config) -> list[Cell]:
     tigra = [cell for cell in cells if cell.method == "tigra"]
     others = [each.source(cell, usual) for each in CONVENTIONS for cell in tigra]
     return list(dict.fromkeys(cells + others))
+
+
+def changed_sections(config: Config) -> list[str]:
+    """The keys in which this config is not the paper's experiment."""
+
+    def sections(config: Config) -> dict[str, object]:
+        return {
+            "starts": config.starts,
+            "truth": config.chosen_case(PAPER_CASE).settings,
+            "grid": config.grid.cells(*PAPER_METHODS),
+            **{name: config.method(name).settings for name in PAPER_METHODS},
+        }
+
+    usual = sections(load_config({}))
+    return [name for name, value in sections(config).items() if value != usual[name]]
 
 
 def draw_count(study: str, config: Config) -> int:

@@ -1,0 +1,26 @@
+"""Which methods the comparison runs, and with what settings."""
+
+from dtigra.experiment.config.loading import Config
+from dtigra.plugins.catalogue import Choice
+from dtigra.solvers import OUR_METHOD, PAPER_METHODS
+
+# Ours and d-TIGRA from the same start, at the τ of each: a method, and whose τ it takes.
+MATCHED = {
+    "solve-at-tigra-tau": (OUR_METHOD, "tigra"),
+    "tigra-at-solve-tau": ("tigra", OUR_METHOD),
+    "solve-from-one-start": (OUR_METHOD, OUR_METHOD),
+}
+
+
+def compared(config: Config) -> list[str]:
+    """Unless the config chooses the methods, ours is compared with the paper's two."""
+    is_chosen = "methods" in config.grid.model_fields_set
+    return config.grid.methods if is_chosen else [*PAPER_METHODS, OUR_METHOD]
+
+
+def suite_method(solver: str, config: Config) -> Choice:
+    """A solver is a method, the oracle, or one of MATCHED."""
+    if solver in MATCHED:
+        method, other = map(config.method, MATCHED[solver])
+        return method.changed({"tau": other.settings["tau"]})
+    return config.method(OUR_METHOD if solver == "oracle" else solver)
