@@ -46,7 +46,7 @@ def _real_array(name: str, values: Any) -> Vector:
 def as_vector(name: str, values: Any, size: int | None = None) -> Vector:
     """A fresh float64 copy of a real, one-dimensional array, or of a frame's only column."""
     is_float = type(values) is np.ndarray and values.dtype is _FLOAT
-    if is_float and values.ndim == 1 and size in (None, values.size):
+    if is_float and values.ndim == 1 and (size == len(values) or size is None):
         copy: Vector = values.copy()  # the usual case, which solvers meet at every step
         return copy
     array = _real_array(name, values)

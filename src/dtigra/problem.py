@@ -1,27 +1,47 @@
 """An inverse problem and its Tikhonov functional."""
 
 import math
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from dtigra import spaces
-from dtigra.arrays import Vector, as_number, as_vector, check_function, check_number, finite_vector
+from dtigra.arrays import Vector, as_number, as_vector, check_number, finite_vector
 from dtigra.kernels import powers
-from dtigra.operators.base import Operator, check_is_operator, linearized
+from dtigra.operators.base import Operator, check_is_operator
+
+NO_DELTA = "delta is None, so nothing says when to stop; give the Problem a delta"
 
 
 class Problem:
-    """Find x in lp with F(x) ≈ data, given that ‖data - exact data‖ <= delta.
+    """Find x with F(x) ≈ data, given that ‖data - exact data‖ <= delta.
 
-    `delta` is absolute, in the norm of the operator's codomain.
+    The penalty is (α/p) Σ weights_i |x_i - prior_i|^p, with 1 <= p <= 2. By default the weights
+    are 1 and the prior is 0, as in the paper. `delta` is absolute, in the norm of the operator's
+    codomain. It may be None if the solver is given α.
     """
 
-    def __init__(self, operator: Operator, data: ArrayLike, delta: float, p: float) -> None:
+    _weights: Vector | None = None
+    _prior: Vector | None = None
+
+    def __init__(
+        self,
+        operator: Operator,
+        data: ArrayLike,
+        delta: float | None,
+        p: float,
+        weights: ArrayLike | None = None,
+        prior: ArrayLike | None = None,
+    ) -> None:
         check_is_operator(operator)
         self.operator, self.data = operator, data
-        self.delta = check_number("delta", delta, inclusive=True)
+        # Any stands for None, which only code that works at a fixed α meets.
+        self.delta: float | Any = (
+            None if delta is None else check_number("delta", delta, inclusive=True)
+        )
         self.p = spaces.check_penalty_exponent(p)
+        self.weights, self.prior = weights, prior
 
     @property
     def data(self) -> Vector:
@@ -33,6 +53,32 @@ class Problem:
         self._data = finite_vector("data", values, self.operator.codomain.size)
 
     @property
+    def weights(self) -> Vector | None:
+        """One for each unknown, all above 0; or None."""
+        return self._weights
+
+    @weights.setter
+    def weights(self, values: ArrayLike | None) -> None:
+        size = self.operator.domain.size
+        weights = None if values is None else finite_vector("weights", values, size)
+        if weights is not None and weights[least := weights.argmin()] < powers.TINY:
+            raise ValueError(
+                f"weights[{least}] is {weights[least]:g}; every weight must be above 0. To leave "
+                "an unknown almost free, give it a small weight"
+            )
+        self._weights = weights
+
+    @property
+    def prior(self) -> Vector | None:
+        """The x that the penalty draws towards; or None."""
+        return self._prior
+
+    @prior.setter
+    def prior(self, values: ArrayLike | None) -> None:
+        size = self.operator.domain.size
+        self._prior = None if values is None else finite_vector("prior", values, size)
+
+    @property
     def q(self) -> float:
         return spaces.conjugate(self.p)
 
@@ -41,28 +87,45 @@ class Problem:
         return self.operator.codomain.norm(self.operator(x) - self.data)
 
     def functional(self, x: ArrayLike, alpha: float) -> float:
-        """Φ_α(x) = ½ ‖F(x) - data‖² + (α/p) ‖x‖_p^p, equation (1.1)."""
+        """Φ_α(x) = ½ ‖F(x) - data‖² + (α/p) Σ weights_i |x_i - prior_i|^p, equation (1.1)."""
         x, alpha = as_vector("x", x, self.operator.domain.size), as_number("alpha", alpha)
-        return tikhonov(self.residual(x), x, spaces.duality_map(x, self.p), alpha, self.p)
+        offset = x if self.prior is None else x - self.prior
+        return tikhonov(self.residual(x), offset, dual_of(self, x), alpha, self.p)
 
     def gradient(self, x: ArrayLike, alpha: float) -> Vector:
-        """∇Φ_α(x) = F'(x)* (F(x) - data) + α J_p(x)."""
+        """∇Φ_α(x) = F'(x)* (F(x) - data) + α weights J_p(x - prior).
+
+        For p = 1 it is the subgradient nearest to zero, so it still vanishes at a minimiser.
+        """
         x, alpha = as_vector("x", x, self.operator.domain.size), as_number("alpha", alpha)
-        _, misfit_gradient = misfit(self, x)
-        return misfit_gradient + alpha * spaces.duality_map(x, self.p)
+        return gradient_from(self, misfit(self, x)[1], dual_of(self, x), alpha)
+
+
+def dual_of(problem: Problem, x: Vector) -> Vector:
+    """weights J_p(x - prior), the gradient of the penalty at α = 1."""
+    dual = spaces.duality_map(x if problem.prior is None else x - problem.prior, problem.p)
+    return dual if problem.weights is None else problem.weights * dual
+
+
+def gradient_from(problem: Problem, pull: Vector, dual: Vector, alpha: float) -> Vector:
+    """∇Φ_α from the gradients of the misfit and of the penalty."""
+    if problem.p > 1:
+        return pull + alpha * dual
+    reach = alpha if problem.weights is None else alpha * problem.weights  # of a kink's slopes
+    return pull + np.where(dual == 0, np.clip(-pull, -reach, reach), alpha * dual)
+
+
+def dual_norm(problem: Problem, gradient: Vector) -> float:
+    """‖weights^(-1/p) gradient‖_q, the norm that is dual to the penalty's."""
+    if problem.weights is not None:
+        gradient = gradient / powers.signed_power(problem.weights, 1 / problem.p)
+    return spaces.norm(gradient, problem.q)
 
 
 def check_is_problem(problem: object) -> None:
     if not isinstance(problem, Problem):
         kind = type(problem).__name__
         raise TypeError(f"problem is a {kind}; make one with Problem(operator, data, delta, p)")
-
-
-def check_start(problem: Problem, x0: ArrayLike, callback: object) -> Vector:
-    """Check the arguments that all solvers take, and give x0 as a vector."""
-    check_is_problem(problem)
-    check_function("callback", callback, optional=True)
-    return finite_vector("x0", x0, problem.operator.domain.size)
 
 
 def tikhonov(residual: float, x: Vector, dual: Vector, alpha: float, p: float) -> float:
@@ -81,10 +144,10 @@ def weighted_misfit(
 ) -> tuple[Vector, float, Vector]:
     """d = F(x) - data, its plain norm, and the gradient of ½ <d, weights · d>."""
     operator = problem.operator
-    value, adjoint = linearized(operator, x)
+    value, adjoint = operator._linearized(x)
     difference = np.empty(len(value))
-    length = powers.add_and_norm(value, -1.0, problem.data, 2.0, difference)
+    length = powers.add_and_norm(value, -1.0, problem._data, 2.0, difference)
     gradient = adjoint(difference if weights is None else weights * difference)
-    if operator.domain.weight != 1:  # lp pairs vectors without a weight
-        gradient = operator.domain.weight * gradient
+    if (weight := operator.domain.weight) != 1:  # lp pairs vectors without a weight
+        gradient = weight * gradient
     return difference, math.sqrt(operator.codomain.weight) * length, gradient

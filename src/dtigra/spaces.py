@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from dtigra.arrays import Vector, as_number, as_vector, check_count, check_number
@@ -33,32 +34,36 @@ class Space:
 
 
 def check_penalty_exponent(p: float) -> float:
-    """The paper's range is 1 < p <= 2, equation (1.1)."""
-    if not 1 < (p := as_number("p", p)) <= 2:
-        raise ValueError(f"p is {p:.15g}, outside (1, 2]; for a nearly l1 penalty use 1.05")
+    """The paper's range, 1 < p <= 2 in equation (1.1), and its limit p = 1."""
+    if not 1 <= (p := as_number("p", p)) <= 2:
+        raise ValueError(f"p is {p:.15g}, outside [1, 2]")
     return p
 
 
 def _exponent(p: float) -> float:
-    if not 1 < (p := as_number("p", p)) < math.inf:
-        raise ValueError(f"the exponent p is {p!r}; it must be finite and above 1")
+    if not 1 <= (p := as_number("p", p)) < math.inf:
+        raise ValueError(f"the exponent p is {p!r}; it must be finite and at least 1")
     return p
 
 
 def conjugate(p: float) -> float:
-    """q with 1/p + 1/q = 1."""
+    """q with 1/p + 1/q = 1. It is infinite for p = 1."""
     p = _exponent(p)
-    return p / (p - 1)
+    return math.inf if p == 1 else p / (p - 1)
 
 
 def norm(x: ArrayLike, p: float) -> float:
-    """‖x‖_p = (Σ |x_i|^p)^(1/p)."""
-    return powers.norm(as_vector("x", x), _exponent(p))
+    """‖x‖_p = (Σ |x_i|^p)^(1/p), which is max |x_i| if p is infinite."""
+    x = as_vector("x", x)
+    if (p := as_number("p", p)) == math.inf:
+        return powers.largest(x)
+    return powers.dot(x, np.sign(x)) if p == 1 else powers.norm(x, _exponent(p))
 
 
 def duality_map(x: ArrayLike, p: float) -> Vector:
-    """J_p(x)_i = sign(x_i) |x_i|^(p-1). Its inverse is J_q, equation (2.1)."""
-    return powers.signed_power(as_vector("x", x), _exponent(p) - 1)
+    """J_p(x)_i = sign(x_i) |x_i|^(p-1). For p > 1 its inverse is J_q, equation (2.1)."""
+    x, p = as_vector("x", x), _exponent(p)
+    return np.sign(x) if p == 1 else powers.signed_power(x, p - 1)
 
 
 def bregman_distance(z: ArrayLike, x: ArrayLike, p: float) -> float:

@@ -74,7 +74,7 @@ def test_autoconvolution_of_an_exponential_is_s_times_it():
         (lambda: Problem(Haar(2), [1, 1j], 0.1, 2), "complex"),
         (lambda: Problem(Haar(2), [[1], [1]], 0.1, 2), r"shape \(2, 1\)"),
         (lambda: Problem(Haar(2), [1, 1], -1, 2), "delta is -1"),
-        (lambda: Problem(Haar(2), [1, 1], 0.1, 1), r"p is 1, outside \(1, 2\]"),
+        (lambda: Problem(Haar(2), [1, 1], 0.1, 0.9), r"p is 0.9, outside \[1, 2\]"),
         (lambda: Problem(Haar(2), [1, 1], 0.1, 2.5), "p is 2.5"),
     ],
 )

@@ -72,6 +72,7 @@ def operator_calls(name, operator):
 
     # Where F' is known, x or F(x) may not be needed.
     unused = {"Haar": "x value", "Wavelet": "x value", "MatrixOperator": "x value"}
+    unused |= {"Autoconvolution": "value"}
     unused = (unused | {"FunctionOperator": "value"}).get(name, "")
     calls = {
         "__call__": Call(operator, {"x": x}),
@@ -166,7 +167,7 @@ CALLS = {
     ),
     "Problem": Call(
         lambda **given: (problem := Problem(**given)).gradient(X, problem.delta),
-        {"operator": Mine(), "data": Y, "delta": 1.0, "p": 2.0},
+        {"operator": Mine(), "data": Y, "delta": 1.0, "p": 2.0, "weights": X * X, "prior": Y},
         "all",
     ),
     "Problem.residual": Call(PROBLEM.residual, {"x": X}),
@@ -176,8 +177,8 @@ CALLS = {
     "CappedStep.__call__": Call(dtigra.CappedStep(), {"point": POINT}),
     "Iterate": Call(
         lambda **given: dtigra.Iterate(**given).functional,
-        asdict(POINT),
-        stored=" ".join(asdict(POINT).keys() - {"x", "dual"}),
+        asdict(POINT) | {"prior": Y},
+        stored=" ".join(asdict(POINT).keys() - {"x", "dual", "prior"}),
     ),
     "Iterate.at": Call(
         dtigra.Iterate.at,

@@ -7,7 +7,7 @@ import numpy as np
 from dtigra.arrays import Vector, as_vector, check_count
 from dtigra.kernels import convolution
 from dtigra.kernels.fused import Fused, correlate_and_analyze, synthesize_and_square
-from dtigra.operators.base import Adjoint, Operator, tangents_arguments
+from dtigra.operators.base import Adjoint, Composition, Operator, tangents_arguments
 from dtigra.operators.wavelets import Haar
 from dtigra.spaces import Space
 
@@ -41,6 +41,19 @@ class Autoconvolution(Operator):
 
         return value, adjoint
 
+    def _knows_tangent(self) -> bool:
+        """A subclass that changes F does not inherit F'."""
+        kind = type(self)
+        is_changed = kind.linearize is not Autoconvolution.linearize
+        return not (is_changed and kind.tangent is Autoconvolution.tangent)
+
+    def tangent(self, x: Vector, value: Vector) -> Adjoint:
+        """G'(f) h = 2 f * h. That is a Toeplitz matrix, and so its own adjoint run backwards."""
+        if not self._knows_tangent():
+            return super().tangent(x, value)
+        _, adjoint = Autoconvolution.linearize(self, x)
+        return lambda h: adjoint(as_vector("h", h, self.domain.size)[::-1])[::-1].copy()
+
     def tangents(self, x: Vector, directions: Vector) -> Vector:
         """G'(f) h = 2 f * h."""
         x, directions = tangents_arguments(self, x, directions)
@@ -70,8 +83,13 @@ class _HaarAutoconvolution(Autoconvolution):
     def __init__(self, basis: Haar) -> None:
         super().__init__(basis.codomain.size)
         self.domain = basis.domain
+        self._parts = Composition(Autoconvolution(basis.codomain.size), basis)
 
-    tangents = Operator.tangents
+    def tangent(self, x: Vector, value: Vector) -> Adjoint:
+        return self._parts.tangent(x, value)
+
+    def tangents(self, x: Vector, directions: Vector) -> Vector:
+        return self._parts.tangents(x, directions)
 
     def _compiled(self) -> Fused:
         return Fused.of(self._twiddles)

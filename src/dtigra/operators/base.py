@@ -3,6 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator
+from functools import cache
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,6 +16,11 @@ from dtigra.spaces import Space
 Adjoint = Callable[[Vector], Vector]
 
 
+@cache  # as every step needs them
+def _labels(name: str) -> tuple[str, str]:
+    return f"F(x) from {name}.linearize", f"F'(x)* r from {name}.linearize"
+
+
 class Operator(ABC):
     """A differentiable map F from `domain` to `codomain`.
 
@@ -24,6 +30,7 @@ class Operator(ABC):
     domain: Space
     codomain: Space
     degree: float | None = None  # d, if F(c x) = c^d F(x) for all c > 0
+    _is_affine = False  # known to be a matrix, a basis or a shift
 
     def windows(self) -> Iterable[Vector]:
         """Weights on the data that make the problem easier, the easiest first.
@@ -66,6 +73,17 @@ class Operator(ABC):
         slope = tangent_of(self, x, self(x))
         return np.array([slope(h.copy()) for h in directions.T]).reshape(-1, self.codomain.size).T
 
+    def _knows_tangent(self) -> bool:
+        """Whether `tangent` does without finite differences."""
+        return getattr(self.tangent, "__func__", None) is not Operator.tangent
+
+    def _linearized(self, x: Vector) -> tuple[Vector, Adjoint]:
+        pair, (of_value, of_adjoint) = self.linearize(x), _labels(name := type(self).__name__)
+        if not (isinstance(pair, (tuple, list)) and len(pair) == 2 and callable(pair[1])):
+            raise TypeError(f"{name}.linearize(x) must return F(x) and a function, r -> F'(x)* r")
+        value, adjoint = as_vector(of_value, pair[0], self.codomain.size), pair[1]
+        return value, lambda r: as_vector(of_adjoint, adjoint(r), self.domain.size)
+
     def _compiled(self) -> Fused | None:
         """A form of the operator for a compiled loop, if it has one."""
         return None
@@ -102,12 +120,7 @@ def tangents_arguments(operator: Operator, x: Vector, directions: Vector) -> tup
 
 def linearized(operator: Operator, x: Vector) -> tuple[Vector, Adjoint]:
     """`operator.linearize(x)`, checked."""
-    name, pair = type(operator).__name__, operator.linearize(x)
-    if not (isinstance(pair, (tuple, list)) and len(pair) == 2 and callable(pair[1])):
-        raise TypeError(f"{name}.linearize(x) must return F(x) and a function, r -> F'(x)* r")
-    value = as_vector(f"F(x) from {name}.linearize", pair[0], operator.codomain.size)
-    label, adjoint, size = f"F'(x)* r from {name}.linearize", pair[1], operator.domain.size
-    return value, lambda r: as_vector(label, adjoint(r), size)
+    return operator._linearized(x)
 
 
 def tangent_of(operator: Operator, x: Vector, value: Vector) -> Adjoint:
@@ -153,6 +166,7 @@ class Composition(Operator):
         # The two may weigh the space between them differently, as a matrix and a wavelet do.
         self._reweight = outer.domain.weight / inner.codomain.weight
         self.degree = outer.degree and inner.degree and outer.degree * inner.degree
+        self._is_affine = outer._is_affine and inner._is_affine
 
     def windows(self) -> Iterable[Vector]:
         return windows_of(self.outer)

@@ -73,6 +73,10 @@ class FunctionOperator(Operator):
 
         return as_vector("forward(x)", self._forward(x.copy()), m), adjoint
 
+    def _knows_tangent(self) -> bool:
+        is_ours = getattr(self.tangent, "__func__", None) is FunctionOperator.tangent
+        return self._derivative is not None or not is_ours
+
     def tangent(self, x: Vector, value: Vector) -> Adjoint:
         if (derivative := self._derivative) is None:
             return super().tangent(x, value)
@@ -88,6 +92,8 @@ class MatrixOperator(FunctionOperator):
 
     The weights are those of the two spaces. The adjoint takes them into account.
     """
+
+    _is_affine = True
 
     def __init__(
         self, matrix: Any, *, domain_weight: float = 1, codomain_weight: float = 1

@@ -15,6 +15,7 @@ class _Basis(Operator):
     """T x = Σ x_i u_i on n intervals, for a basis u_i that is orthonormal in L²(0, 1)."""
 
     degree = 1
+    _is_affine = True
 
     def __init__(self, n: int) -> None:
         n = check_count("n", n, 1)

@@ -7,12 +7,13 @@ from typing import Annotated
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dtigra.arrays import Vector, check_count, check_number
+from dtigra.arrays import Vector
 from dtigra.operators.base import linearized, tangent_of
 from dtigra.plugins.declaring import Settings, Work, method
-from dtigra.plugins.kinds import BELOW_ONE, Count, Positive
-from dtigra.problem import Problem, check_start
-from dtigra.solvers.result import Callback, Iterate, Result, Status, quiet_overflow
+from dtigra.plugins.kinds import BELOW_ONE, Count, Positive, Steps
+from dtigra.problem import Problem
+from dtigra.solvers.door import door
+from dtigra.solvers.result import Callback, Iterate, Result, Status, iterate_from
 from dtigra.spaces import duality_map, norm
 
 
@@ -25,7 +26,7 @@ def _work(settings: Settings, p: float, delta: float, start_norm: float) -> Work
 
 
 @method(title="IRGNM", work=_work)
-@quiet_overflow
+@door
 def irgnm(
     problem: Problem,
     x0: ArrayLike,
@@ -36,7 +37,7 @@ def irgnm(
     sweeps: Count = 3,
     cg_tolerance: Annotated[float, BELOW_ONE] = 0.1,
     max_cg: Count = 100,
-    max_iterations: Count = 100,
+    max_iterations: Steps = 100,
     callback: Callback | None = None,
 ) -> Result:
     """Minimise the linearised Φ_α for α_k = alpha0·factor^k, until ‖F(x) - data‖ <= tau·delta.
@@ -50,45 +51,27 @@ def irgnm(
     The method is from Bakushinskii (1992). Its form for convex penalties in Banach spaces is
     that of arXiv:1306.2191.
     """
-    x0 = check_start(problem, x0, callback)
-    alpha0 = check_number("alpha0", alpha0)
-    tau = check_number("tau", tau)
-    factor = check_number("factor", factor)
-    cg_tolerance = check_number("cg_tolerance", cg_tolerance)
-    for name, value in (("factor", factor), ("cg_tolerance", cg_tolerance)):
-        if value >= 1:
-            raise ValueError(f"{name} is {value!r}; it must be below 1")
-    sweeps = check_count("sweeps", sweeps, 1)
-    max_cg = check_count("max_cg", max_cg, 1)
-    max_iterations = check_count("max_iterations", max_iterations)
     operator, p, weight = problem.operator, problem.p, problem.operator.domain.weight
-    evaluations = 0
 
     def visit(x: Vector, k: int) -> tuple[Iterate, Callable[[Vector], Vector]]:
         """The iterate at x, and the map h -> F'(x)* F'(x) h."""
-        nonlocal evaluations
-        evaluations += 2
         value, adjoint = linearized(operator, x)
         tangent, difference = tangent_of(operator, x, value), value - problem.data
 
         def normal(h: Vector) -> Vector:
-            nonlocal evaluations
-            evaluations += 2
             return weight * adjoint(tangent(h))  # lp pairs vectors without a weight
 
         residual = min(math.inf, operator.codomain.norm(difference))  # never NaN
-        alpha, dual, pull = alpha0 * factor**k, duality_map(x, p), weight * adjoint(difference)
-        gradient = pull + alpha * dual
-        size, step = norm(gradient, problem.q), float(k > 0)
-        return Iterate(x, dual, residual, pull, alpha, gradient, size, k + 1, k, step, p), normal
+        alpha, pull = alpha0 * factor**k, weight * adjoint(difference)
+        return iterate_from(problem, x, residual, pull, alpha, k + 1, k, float(k > 0)), normal
 
     def finish(status: Status) -> Result:
         x, alpha, k = point.x, point.alpha, point.iteration
         if status in (Status.STALLED, Status.MAX_ITERATIONS) and _has_collapsed(start, point):
             status = Status.COLLAPSED
-        return Result(x, status, alpha, point.level, k, evaluations, point.residual)
+        return Result(x, status, alpha, point.level, k, 0, point.residual)
 
-    start, normal = visit(x0, 0)
+    start, normal = visit(np.asarray(x0), 0)
     point = new = start
     if callback:
         callback(start)

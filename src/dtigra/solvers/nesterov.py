@@ -3,13 +3,15 @@
 import math
 import sys
 
+import numpy as np
 from numpy.typing import ArrayLike
 
-from dtigra.arrays import Vector, check_count, check_number
+from dtigra.arrays import Vector
 from dtigra.plugins.declaring import Settings, Work, method
-from dtigra.plugins.kinds import Count, Positive
-from dtigra.problem import Problem, check_start, misfit
-from dtigra.solvers.result import Callback, Iterate, Result, Status, quiet_overflow
+from dtigra.plugins.kinds import Positive, Steps
+from dtigra.problem import misfit
+from dtigra.solvers.door import SmoothProblem, door
+from dtigra.solvers.result import Callback, Iterate, Result, Status
 from dtigra.spaces import duality_map, norm
 
 GROWTH = 1.25  # of the step size, from one step to the next
@@ -22,14 +24,14 @@ def _work(settings: Settings, _p: float, delta: float, start_norm: float) -> Wor
 
 
 @method(title="Nesterov", work=_work)
-@quiet_overflow
+@door
 def nesterov(
-    problem: Problem,
+    problem: SmoothProblem,
     x0: ArrayLike,
     *,
     damping: Positive = 3.0,
     tau: Positive = 2.0,
-    max_iterations: Count = 50_000,
+    max_iterations: Steps = 50_000,
     callback: Callback | None = None,
 ) -> Result:
     """The two-point gradient method, until ‖F(z_k) - data‖ <= tau·delta. From ξ_0 = J_p(x0),
@@ -42,22 +44,15 @@ def nesterov(
     doi:10.1007/s00211-019-01068-0. Here β_k is found by backtracking, which needs no bound on F'
     and does not depend on units.
     """
-    x0 = check_start(problem, x0, callback)
-    damping = check_number("damping", damping)
-    tau = check_number("tau", tau)
-    max_iterations = check_count("max_iterations", max_iterations)
-    p, q, evaluations = problem.p, problem.q, 0
+    p, q, start = problem.p, problem.q, np.asarray(x0)
 
     def visit(z: Vector, dual: Vector, iteration: int, beta: float) -> Iterate:
-        nonlocal evaluations
-        evaluations += 2
         residual, pull = misfit(problem, z)
         residual = min(math.inf, residual)  # never NaN
         return Iterate(z, dual, residual, pull, 0.0, pull, norm(pull, q), 1, iteration, beta, p)
 
     def descend(beta: float) -> tuple[Vector, float] | None:
         """Halve β until the misfit falls by half of what its slope promises. Give ξ and β."""
-        nonlocal evaluations
         beta = min(beta, sys.float_info.max)
         while beta > 0:
             dual = point.dual - beta * point.gradient
@@ -65,17 +60,18 @@ def nesterov(
             promise = float(point.gradient @ (point.x - x)) / point.residual / point.residual
             if 0 <= promise <= sys.float_info.epsilon:
                 break
-            if promise <= 1:  # or else even a residual of zero would not do
-                evaluations += 1
-                if problem.residual(x) < point.residual * math.sqrt(1 - max(promise, 0)):
-                    return dual, beta
+            # Beyond 1, even a residual of zero would not do.
+            if promise <= 1 and (
+                problem.residual(x) < point.residual * math.sqrt(1 - max(promise, 0))
+            ):
+                return dual, beta
             beta /= 2
         return None
 
     def finish(status: Status) -> Result:
-        return Result(point.x, status, 0.0, 1, point.iteration, evaluations, point.residual)
+        return Result(point.x, status, 0.0, 1, point.iteration, 0, point.residual)
 
-    point = new = visit(x0, duality_map(x0, p), 0, 0.0)
+    point = new = visit(start, duality_map(start, p), 0, 0.0)
     if callback:
         callback(point)
     previous = point.dual

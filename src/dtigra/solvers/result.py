@@ -9,9 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from dtigra.arrays import Vector, as_vector, check_count, check_number
-from dtigra.kernels.powers import add_and_norm
-from dtigra.problem import Problem, misfit, tikhonov
-from dtigra.spaces import duality_map
+from dtigra.problem import NO_DELTA, Problem, dual_norm, dual_of, gradient_from, misfit, tikhonov
 
 # Overflow is reported by the status, so NumPy need not warn of it inside an operator.
 quiet_overflow = np.errstate(over="ignore", invalid="ignore", divide="ignore")
@@ -48,16 +46,17 @@ class Iterate:
     """x_{j,k} with what is known there at α_j. Callbacks and step rules must not change it."""
 
     x: Vector
-    dual: Vector  # J_p(x)
+    dual: Vector  # weights J_p(x - prior)
     residual: float  # ‖F(x) - data‖
     misfit_gradient: Vector  # F'(x)* (F(x) - data)
     alpha: float
     gradient: Vector  # ∇Φ_α(x)
-    gradient_norm: float  # in lq
+    gradient_norm: float  # in lq, of weights^(-1/p) ∇Φ_α(x)
     level: int  # counted from 1
     iteration: int  # steps so far, over all levels
     step: float  # the step size β that led here; 0 at the start
     p: float
+    prior: Vector | None = None
 
     @classmethod
     def at(
@@ -67,15 +66,34 @@ class Iterate:
         x = as_vector("x", x, problem.operator.domain.size)
         alpha = check_number("alpha", alpha, inclusive=True)
         level, iteration = check_count("level", level), check_count("iteration", iteration)
-        dual, (residual, pull) = duality_map(x, problem.p), misfit(problem, x)
-        gradient = np.empty(x.size)
-        size = add_and_norm(pull, alpha, dual, problem.q, gradient)
-        return cls(x, dual, residual, pull, alpha, gradient, size, level, iteration, 0.0, problem.p)
+        return iterate_from(problem, x, *misfit(problem, x), alpha, level, iteration)
 
     @property
     def functional(self) -> float:
         """Φ_α(x)."""
-        return tikhonov(self.residual, self.x, self.dual, self.alpha, self.p)
+        x = as_vector("x", self.x)
+        offset = x if self.prior is None else x - as_vector("prior", self.prior, x.size)
+        return tikhonov(self.residual, offset, self.dual, self.alpha, self.p)
+
+
+@quiet_overflow
+def iterate_from(
+    problem: Problem,
+    x: Vector,
+    residual: float,
+    pull: Vector,
+    alpha: float,
+    level: int,
+    iteration: int,
+    step: float = 0.0,
+) -> Iterate:
+    """The iterate at x, given the residual and the misfit's gradient there."""
+    dual = dual_of(problem, x)
+    gradient = gradient_from(problem, pull, dual, alpha)
+    counts, size = (level, iteration, step), dual_norm(problem, gradient)
+    return Iterate(
+        x, dual, residual, pull, alpha, gradient, size, *counts, problem.p, problem.prior
+    )
 
 
 Callback = Callable[[Iterate], object]
@@ -99,7 +117,7 @@ class Result:
     alpha: float  # the last α
     levels: int  # j*; 1 for a method without levels
     iterations: int  # k*, the steps over all levels
-    evaluations: int  # applications of F, F' or F'*, one each
+    evaluations: int  # the calls that the operator got: of F, F' or F'*, one each
     residual: float  # ‖F(x) - data‖
     # Other minimisers that fit the data too, the lowest functional first.
     alternatives: tuple[Vector, ...] = field(default=(), repr=False)
@@ -123,12 +141,23 @@ class Result:
         """The result of a method of your own that ended at x.
 
         The status is `converged` if ‖F(x) - data‖ <= tau·delta, `diverged` if that is not finite,
-        and otherwise `stalled`. The workflow counts the evaluations itself.
+        and otherwise `stalled`. If delta is None, `converged` means that x is a critical point of
+        Φ_α, to 1% of the penalty's gradient. The workflow counts the evaluations itself.
         """
         x = as_vector("x", x, problem.operator.domain.size)
         tau, alpha = check_number("tau", tau), check_number("alpha", alpha, inclusive=True)
         counts = check_count("iterations", iterations), check_count("evaluations", evaluations)
-        residual = min(math.inf, problem.residual(x))  # never NaN
-        failure = Status.STALLED if residual < math.inf else Status.DIVERGED
-        status = Status.CONVERGED if residual <= tau * problem.delta else failure
-        return cls(x, status, alpha, 1, *counts, residual)
+        if problem.delta is not None:
+            residual = problem.residual(x)
+            is_done = residual <= tau * problem.delta
+        elif alpha:
+            point = Iterate.at(problem, x, alpha=alpha)
+            size = 1 if problem.p == 1 else dual_norm(problem, point.dual)
+            residual, is_done = point.residual, point.gradient_norm <= 0.01 * alpha * size
+        else:
+            raise ValueError(f"{NO_DELTA}, or give alpha")
+        residual = min(math.inf, residual)  # never NaN
+        status = Status.CONVERGED if is_done else Status.STALLED
+        return cls(
+            x, status if residual < math.inf else Status.DIVERGED, alpha, 1, *counts, residual
+        )

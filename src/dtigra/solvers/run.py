@@ -4,14 +4,15 @@ import math
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from dtigra.arrays import Vector, as_number
 from dtigra.kernels import powers
 from dtigra.kernels.convolution import aligned
-from dtigra.problem import Problem, misfit
+from dtigra.problem import Problem, weighted_misfit
 from dtigra.solvers.dual_steps import DIVERGED, VANISHING, Schedule, dual_steps, plain_dual_steps
 from dtigra.solvers.result import Callback, Iterate, Result, SparseCallback, Status
-from dtigra.solvers.steps import CappedStep, StepRule
+from dtigra.solvers.steps import CappedStep, StepRule, as_rule
 
 _VALUES_AT_A_TIME = 2**22  # compiled code does not see Ctrl-C, so it returns about every 50 ms
 
@@ -27,7 +28,7 @@ class Run:
     def __init__(
         self,
         problem: Problem,
-        x0: Vector,
+        x0: ArrayLike,
         alpha: float,
         least_alpha: float,
         callback: Callback | None,
@@ -35,36 +36,39 @@ class Run:
     ) -> None:
         self.problem, self.least_alpha, self.callback = problem, float(least_alpha), callback
         self.failure: Status | None = None
-        self.evaluations = 2
         self._compiled = problem.operator._compiled()
-        self._probe = np.zeros(x0.size)  # see `norm_exceeds`
-        self.point = Iterate.at(problem, x0, alpha=alpha)
-        fits = self.point.residual <= goal
-        is_stuck = not (fits or x0.any() or self.point.gradient.any())
-        if is_stuck and self.point.residual > problem.delta:
+        self.point, self.goal = Iterate.at(problem, x0, alpha=alpha), goal
+        self._probe = np.zeros(self.point.x.size)  # see `norm_exceeds`
+        is_stuck = not (self.fits or self.point.x.any() or self.point.gradient.any())
+        if is_stuck and self.point.residual > (problem.delta or 0):
             raise ValueError(
-                "x0 is zero, where the gradient vanishes for every alpha, so no step could "
-                "leave it; start from a non-zero x0"
+                "x0 is zero (or the prior), where the gradient vanishes for every alpha, so no "
+                "step could leave it; start from another x0"
             )
-        if not (fits or math.isfinite(self.point.residual + self.point.gradient_norm)):
+        if not (self.fits or math.isfinite(self.point.residual + self.point.gradient_norm)):
             self.failure = Status.DIVERGED
             self.point.residual = min(math.inf, self.point.residual)  # never NaN
         if callback:
             callback(self.point)
 
+    @property
+    def fits(self) -> bool:
+        return self.point.residual <= self.goal
+
     def descend(
         self,
-        rule: StepRule,
+        step: StepRule | float,
         limit: int,
         *,
         tolerance: float = -1.0,
-        goal: float = -1.0,
+        to_fit: bool = False,
         schedule: Schedule | None = None,
     ) -> None:
-        """Step while ‖∇Φ_α‖_q > tolerance and the residual is above `goal`, at most `limit` times.
+        """Step while ‖∇Φ_α‖_q > tolerance, at most `limit` times.
 
-        α stays as it is, unless there is a schedule.
+        With `to_fit`, stop also at the goal. α stays as it is, unless there is a schedule.
         """
+        rule, goal = as_rule(step), self.goal if to_fit else -1.0
         end, schedule = self.point.iteration + int(limit), schedule or (self.point.alpha, 1.0, 0.0)
         while not self.failure and (point := self.point).iteration < end:
             if point.gradient_norm <= tolerance or point.residual <= goal:
@@ -94,7 +98,6 @@ class Run:
         count, ending, residual, alpha, beta = steps(
             model, data, q, start, rule, schedule, stop, self.least_alpha, work, self._probe
         )
-        self.evaluations += 2 * (count + (ending == DIVERGED))
         if count:
             (x, dual, pull, gradient), k = work[(count - 1) % 2], old.iteration + count
             size = powers.norm(gradient, q)
@@ -107,7 +110,7 @@ class Run:
             self.failure = Status.COLLAPSED
 
     def _misfit(self, x: Vector, _data: Vector, pull: Vector) -> float:
-        residual, gradient = misfit(self.problem, x.copy())  # the operator may keep its x
+        _, residual, gradient = weighted_misfit(self.problem, x.copy(), None)  # F may keep its x
         pull[:] = gradient
         return residual
 
@@ -130,19 +133,10 @@ class Run:
 
     def finish(self, status: Status) -> Result:
         end = self.point
-        return Result(
-            end.x.copy(),
-            status,
-            end.alpha,
-            end.level,
-            end.iteration,
-            self.evaluations,
-            end.residual,
-        )
+        return Result(end.x.copy(), status, end.alpha, end.level, end.iteration, 0, end.residual)
 
     def is_at_zero(self, rel_tol: float = 0.0) -> bool:
         """Whether zero is a critical point, and x fits the data no differently."""
         there = Iterate.at(self.problem, np.zeros_like(self.point.x))
-        self.evaluations += 2
         same_fit = math.isclose(there.residual, self.point.residual, rel_tol=rel_tol)
         return same_fit and there.gradient_norm == 0

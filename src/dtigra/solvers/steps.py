@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Annotated
 
 from dtigra.arrays import check_number
-from dtigra.plugins.kinds import MadeBy, Positive
+from dtigra.plugins.kinds import POSITIVE, MadeBy, Positive
 from dtigra.solvers.dual_steps import capped
 from dtigra.solvers.result import Iterate
 
@@ -40,11 +40,11 @@ def _from_config(
     return constant or CappedStep(cap, length)
 
 
-Step = Annotated[StepRule | float, MadeBy(_from_config)]
+Step = Annotated[StepRule | float, MadeBy(_from_config), POSITIVE]
 
 
 def as_rule(step: StepRule | float) -> StepRule:
     """A number stands for that constant step size."""
     if callable(step):
         return step
-    return CappedStep(check_number("step", step), length=sys.float_info.max)
+    return CappedStep(step, length=sys.float_info.max)

@@ -7,13 +7,13 @@ from typing import Annotated, Literal
 
 from numpy.typing import ArrayLike
 
-from dtigra.arrays import as_number, check_count, check_number
+from dtigra.arrays import as_number
 from dtigra.plugins.declaring import Settings, Work, method
-from dtigra.plugins.kinds import BELOW_ONE, NON_NEGATIVE, Count, Positive
-from dtigra.problem import Problem, check_start
-from dtigra.solvers.result import Callback, Result, Status, quiet_overflow
+from dtigra.plugins.kinds import BELOW_ONE, NON_NEGATIVE, Count, Positive, Steps
+from dtigra.solvers.door import SmoothProblem, door
+from dtigra.solvers.result import Callback, Result, Status
 from dtigra.solvers.run import Run
-from dtigra.solvers.steps import PAPER_STEP, Step, as_rule
+from dtigra.solvers.steps import PAPER_STEP, Step
 
 
 def geometric(alpha0: float, factor: float | Fraction, j: int) -> float:
@@ -25,6 +25,11 @@ def geometric(alpha0: float, factor: float | Fraction, j: int) -> float:
     return alpha0 * float(decimal.power(decimal.divide(*factor.as_integer_ratio()), j))
 
 
+def _tolerance(ratio: float | Callable[[float], float], alpha: float) -> float:
+    """C_j, the size of ∇Φ at which level j ends."""
+    return alpha * (as_number("ratio(alpha)", ratio(alpha)) if callable(ratio) else ratio)
+
+
 def _work(settings: Settings, p: float, delta: float, start_norm: float) -> Work:
     """The first level shrinks J_p(x0) by 1 in each step."""
     levels = settings["max_levels"]
@@ -32,9 +37,9 @@ def _work(settings: Settings, p: float, delta: float, start_norm: float) -> Work
 
 
 @method(name="tigra", title="d-TIGRA", defaults={"stop": "step"}, work=_work)
-@quiet_overflow
+@door
 def dual_tigra(
-    problem: Problem,
+    problem: SmoothProblem,
     x0: ArrayLike,
     *,
     alpha0: Positive = 1e6,
@@ -43,7 +48,7 @@ def dual_tigra(
     step: Step = PAPER_STEP,
     tau: Positive = 2.0,
     stop: Literal["level", "step"] = "level",
-    max_inner: Count = 3000,
+    max_inner: Steps = 3000,
     max_levels: Count = 200,
     callback: Callback | None = None,
 ) -> Result:
@@ -57,32 +62,16 @@ def dual_tigra(
     `stop="step"` tests it after every step, which is how the paper's numbers were made.
     With either, an x0 that meets it is the answer.
     """
-    x0 = check_start(problem, x0, callback)
-    alpha0 = check_number("alpha0", alpha0)
-    if not isinstance(factor, Fraction):
-        factor = as_number("factor", factor)
-    if not 0 < factor < 1:
-        raise ValueError(f"factor is {factor!r}, outside (0, 1); alpha must shrink")
-    if not callable(ratio):
-        ratio = check_number("ratio", ratio, inclusive=True)
-    tau = check_number("tau", tau)
-    if not (isinstance(stop, str) and stop in ("level", "step")):
-        raise ValueError(f"stop is {stop!r}; it must be 'level' or 'step'")
-    max_inner = check_count("max_inner", max_inner)
-    max_levels = check_count("max_levels", max_levels, 1)
-    rule, goal = as_rule(step), tau * problem.delta
+    goal = tau * problem.delta
     run = Run(problem, x0, alpha0, geometric(alpha0, factor, max_levels - 1), callback, goal)
-    if run.point.residual <= goal:
+    if run.fits:
         return run.finish(Status.CONVERGED)
 
     for j in range(max_levels):
-        alpha = geometric(alpha0, factor, j)
+        alpha = geometric(alpha0, factor, j)  # α_j = α_0 q̄^j
         if j > 0:
-            run.next_level(alpha)
-        tolerance = alpha * (as_number("ratio(alpha)", ratio(alpha)) if callable(ratio) else ratio)
-        run.descend(rule, max_inner, tolerance=tolerance, goal=goal if stop == "step" else -1)
-        if run.failure:
-            return run.finish(run.failure)
-        if run.point.residual <= goal:
-            return run.finish(Status.CONVERGED)
+            run.next_level(alpha)  # x_{j,0} is the end of level j - 1
+        run.descend(step, max_inner, tolerance=_tolerance(ratio, alpha), to_fit=stop == "step")
+        if run.failure or run.fits:  # ‖F(x) - data‖ <= τ δ
+            return run.finish(run.failure or Status.CONVERGED)
     return run.finish(Status.MAX_ITERATIONS)

@@ -31,6 +31,14 @@ class Constants:
 
     def __post_init__(self) -> None:
         check_is_problem(self.problem)
+        if self.problem.p == 1:
+            raise ValueError("p is 1, but the theory needs p > 1")
+        for name in ("weights", "prior"):
+            if getattr(self.problem, name) is not None:
+                raise ValueError(
+                    f"the problem has {name} set, but the theory is for the penalty ‖x‖_p^p; "
+                    "pose it in the unknown z = weights^(1/p) (x - prior)"
+                )
         for name, low in {"L": 0, "c": 0, "source_bound": 0, "s": 2}.items():
             object.__setattr__(self, name, check_number(name, getattr(self, name), low))
         check_number("delta", self.problem.delta)

@@ -6,15 +6,15 @@ from typing import Annotated
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dtigra.arrays import Vector, check_count, check_number
+from dtigra.arrays import Vector
 from dtigra.plugins.declaring import Settings, Work, method
 from dtigra.plugins.kinds import Positive, whole
-from dtigra.problem import Problem, check_is_problem, check_start
 from dtigra.solvers.automatic.diagnosis import doubts, noise_floor, why_stalled
 from dtigra.solvers.automatic.minima import Minima
 from dtigra.solvers.automatic.search import OutOfBudget, Search
 from dtigra.solvers.automatic.stages import find_minima
-from dtigra.solvers.result import Callback, Result, Status, quiet_overflow
+from dtigra.solvers.door import SmoothProblem, door
+from dtigra.solvers.result import Callback, Result, Status
 
 UNSETTLED = "The data are fitted, but the search ended before it had minimised the functional."
 
@@ -50,13 +50,13 @@ def _work(settings: Settings, *_cell: float) -> Work:
 
 
 @method(title="dtigra.solve", work=_work)
-@quiet_overflow
+@door
 def solve(
-    problem: Problem,
+    problem: SmoothProblem,
     x0: ArrayLike | None = None,
     *,
     tau: Positive = 1.1,
-    max_evaluations: Annotated[int, whole(10, 10**9)] = 500_000,
+    max_evaluations: Annotated[int, whole(10)] = 500_000,
     callback: Callback | None = None,
 ) -> Result:
     """Minimise Φ_α at an α for which ‖F(x) - data‖ <= tau·delta, aiming midway to delta.
@@ -66,9 +66,6 @@ def solve(
     fitted so closely, and `max_iterations` if the budget ends before they are. The result's
     `message` says why, and its `alternatives` are other minima met that fit the data too.
     """
-    check_is_problem(problem)
-    zero = np.zeros(problem.operator.domain.size)  # which counts as no start
-    x0 = check_start(problem, zero if x0 is None else x0, callback)
-    tau, budget = check_number("tau", tau), check_count("max_evaluations", max_evaluations, 10)
-    search = Search(problem, tau, budget, callback)
-    return _solve(search, x0 / search.x_unit if x0.any() else None)
+    search = Search(problem, tau, max_evaluations, callback)
+    is_start = x0 is not None and np.any(x0)  # zero counts as no start
+    return _solve(search, np.asarray(x0) / search.x_unit if is_start else None)
