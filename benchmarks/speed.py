@@ -44,9 +44,11 @@ def draw(n: int) -> Draw:
     return Draw.make(autoconvolution(n=n), delta=0.005, seed=0)
 
 
-def fastest(*runs: Callable[[], object], rounds: int = 5) -> list[float]:
+def fastest(
+    *runs: Callable[[], object], rounds: int = 5, clock: Callable[[], float] = time.process_time
+) -> list[float]:
     """The best time of each, in µs. They take turns, so that a slow spell hits them alike."""
-    times = [[timeit.timeit(run, number=1) for run in runs] for _ in range(rounds)]
+    times = [[timeit.timeit(run, timer=clock, number=1) for run in runs] for _ in range(rounds)]
     return list(1e6 * np.min(times, axis=0))
 
 
@@ -160,7 +162,7 @@ def long_file(n: int = 40_000) -> None:
         runs = (
             partial(seconds, [sys.executable, "-c", c], folder) for c in (main, fine_only + main)
         )
-        fast, slow = (t / 1e6 for t in fastest(*runs, rounds=2))
+        fast, slow = (t / 1e6 for t in fastest(*runs, rounds=2, clock=time.perf_counter))
     print(f"dtigra solve on {n} rows: {fast:.1f} s, and {slow:.1f} s without the coarse grid")
 
 
