@@ -19,7 +19,7 @@ truth:  # the settings of autoconvolution, the one case whose section has anothe
 
 grid:
   # methods: [tigra, landweber]  # also solve, irgnm, nesterov, or yours
-  p: [1.2, 1.6, 2]  # exponent of the penalty, in (1, 2]
+  p: [1.2, 1.6, 2]  # exponent of the penalty, in [1, 2]; tigra, landweber and nesterov need p > 1
   delta: [0.05, 0.01, 0.005]  # norm of the noise, relative to the exact data
   start_norm: [1, 500, 1000, 10000]  # l2 norm of the start
 

@@ -107,7 +107,7 @@ def _parser() -> argparse.ArgumentParser:
     add("smoothing", "FACTOR", "for splines: multiply the chosen alpha by this", type=float)
     add = group("the wavelet basis (each of these selects it)")
     add("wavelet", "NAME", f"{USUAL_WAVELET} (default), or for a smooth f one like sym6")
-    add("p", "P", f"the penalty's exponent in (1, 2] (default: {USUAL_P})", "-p", type=float)
+    add("p", "P", f"the penalty's exponent in [1, 2] (default: {USUAL_P})", "-p", type=float)
     add("method", None, f"default: {OUR_METHOD}", choices=names(catalogue(), "method"))
     return parser
 

@@ -46,7 +46,13 @@ def test_numbers_may_be_spelt_in_many_ways():
 @pytest.mark.parametrize(
     ("values", "message"),
     [
-        ({"grid": {"p": 1.0}}, "grid.p: 1.0 is outside (1, 2]"),
+        ({"grid": {"p": 0.9}}, "grid.p: 0.9 is outside [1, 2]"),
+        ({"grid": {"p": [2, 1]}}, "grid.methods: p is 1, but tigra needs p > 1"),
+        (
+            {"data_files": {"path": __file__, "p": 1, "method": "landweber"}},
+            "data_files.method: p is 1, but landweber needs p > 1",
+        ),
+        ({"tigra": {"max_inner": -1}}, "tigra.max_inner: -1 is not a whole number of at least 0"),
         ({"grid": {"p": []}}, "grid.p: [] is empty"),
         ({"grid": {"p": "1,2"}}, "grid.p: '1,2' is not a finite number"),
         ({"grid": {"delta": [0.01, 5]}}, "grid.delta: 5 is outside"),
@@ -90,3 +96,11 @@ def test_file_names_have_one_spelling():
     assert checked_number("p", "1.35") == 1.35
     with pytest.raises(ConfigError, match=r"write 2\.0 as 2"):
         checked_number("p", "2.0")
+
+
+@pytest.mark.parametrize(("limit", "steps"), [(0, 1), (1e300, 10**18)])
+def test_the_config_takes_the_limits_that_python_takes(limit, steps):
+    config = load_config({"tigra": {"max_inner": limit}, "landweber": {"max_iterations": limit}})
+    for cell in config.grid.middle("tigra", "landweber"):
+        assert config.method(cell.method).settings.get("max_inner", limit) == limit
+        assert 1 <= config.work(cell).expected_steps <= config.work(cell).most_steps == steps

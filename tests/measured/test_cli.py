@@ -88,7 +88,8 @@ def test_not_converged_exits_1_with_a_result_and_names_stay_text(tmp_path):
         (["no\nfile.csv", "-o", "f.csv"], "No such file"),
         (["y.csv", "-o", "f.csv", "--noise=-1"], "noise is '-1'"),
         (["y.csv", "-o", "f.csv", "--noise", "1e6"], "hides the data"),
-        (["y.csv", "-o", "f.csv", "--p", "1"], "outside (1, 2]"),
+        (["y.csv", "-o", "f.csv", "--p", "0.9"], "outside [1, 2]"),
+        (["y.csv", "-o", "f.csv", "-p", "1", "--method", "tigra"], "tigra needs p > 1"),
         (["y.csv", "-o", "f.csv", "--wavelet", "bior2.2"], "not an orthogonal"),
     ],
 )

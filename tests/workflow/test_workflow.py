@@ -146,7 +146,10 @@ def test_tables_and_figures_follow_the_grid(project):
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        (["--config", "grid={p: [1.0]}"], "grid.p: 1.0 is outside (1, 2]"),
+        (["--config", "grid={p: [1.0]}"], "grid.methods: p is 1, but tigra needs p > 1"),
+        (["results/runs/landweber/p1_delta0.05_norm1.nc"], "landweber needs p > 1"),
+        (["results/replication/draws/minimiser/p1_delta0.05_norm1_draws0-1.nc"], "needs p > 1"),
+        (["results/tables/table1.md", "--config", "grid={methods: irgnm, p: 1}"], "needs p > 1"),
         (["--config", "gird={p: 2}"], "did you mean grid?"),
         (["results/runs/tigra/p3_delta0.05_norm1.nc"], "p: 3 is outside"),
     ],

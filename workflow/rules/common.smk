@@ -31,10 +31,17 @@ def size_of(wildcards):
         return CONFIG.size(case_name(wildcards))
 
 
-def cell_of(wildcards, method=None):
+def numbers_in_name(wildcards, method):
+    numbers = [number_in_name(wildcards, key) for key in Cell._fields[1:]]
+    with reported(f"the cells of {method}"), explained():
+        CONFIG.method(method).check_p(numbers[0])
+    return numbers
+
+
+def cell_of(wildcards):
     with reported("a target's name"), explained():
-        method = method or CONFIG.method(wildcards.method).name
-    return Cell(method, *(number_in_name(wildcards, key) for key in Cell._fields[1:]))
+        method = CONFIG.method(wildcards.method).name
+    return Cell(method, *numbers_in_name(wildcards, method))
 
 
 def method_of(wildcards):
@@ -63,7 +70,8 @@ def paper_files():
 
 
 def chunk_cell(wildcards):
-    return plan.method_cell(cell_of(wildcards, wildcards.study))
+    method = plan.STUDIES[wildcards.study].method
+    return Cell(method, *numbers_in_name(wildcards, method))
 
 
 def chunk_size(wildcards):

@@ -31,6 +31,10 @@ def invert(
     with_doubts: bool = True,
 ) -> xr.Dataset:
     """Without `with_doubts`, the band is left out where it would need a fit of its own."""
+    try:
+        method.check_p(options.p)
+    except ValueError as error:
+        raise InputError(str(error)) from None
     data = prepare(measurement, options)
     if not np.ptp(data.y) and not (options.asks_for_wavelets or options.onset is not None):
         raise InputError(f"y is {data.y[0]:g} in every row, so there is nothing to solve for")

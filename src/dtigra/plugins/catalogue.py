@@ -14,6 +14,7 @@ from typing import Any, Self
 
 from dtigra.plugins.declaring import DECLARED, Declaration, Kind, Settings
 from dtigra.plugins.faults import PluginError, hint, raised
+from dtigra.plugins.kinds import check_p
 from dtigra.plugins.settings import checked, keywords
 
 _PACKAGE = Path(__file__).resolve().parent.parent
@@ -120,6 +121,10 @@ class Choice:
         except (Exception, SystemExit) as error:
             subject = f"the {self.declared.kind} {self.name}"
             raise raised(self.declared.file, error, subject) from error
+
+    def check_p(self, p: float | None) -> None:
+        """Refuse an exponent that the method cannot take, without running it."""
+        check_p(self.declared.function, self.name, p)
 
     def expect(self, answer: object, kind: type) -> None:
         if not isinstance(answer, kind):

@@ -47,7 +47,7 @@ def hint(wrong: object, known: Collection[str], plural: str) -> str:
 
 
 def _explain(error: ValueError, place: Sequence[str]) -> str:
-    """One line for each fault: `grid.p: 1.0 is outside (1, 2]; …`."""
+    """One line for each fault: `grid.p: 3 is outside [1, 2]`."""
     faults: Sequence[Any] = [{"loc": (), "ctx": {"error": error}, "type": ""}]
     lines = []
     for fault in error.errors() if isinstance(error, ValidationError) else faults:

@@ -34,13 +34,11 @@ class NeedsPAboveOne:
     """Marks the problem of a method that cannot work at p = 1."""
 
 
-def refusal_of_p(method: Callable[..., Any], name: str, p: float) -> str:
-    """Why the method cannot take this p, or nothing."""
-    problem = next(iter(inspect.signature(method).parameters.values()))
-    marks = getattr(problem.annotation, "__metadata__", ())
-    if p == 1 and any(isinstance(mark, NeedsPAboveOne) for mark in marks):
-        return f"p is 1, but {name} needs p > 1; raise p, or use solve, which takes p = 1"
-    return ""
+def check_p(method: Callable[..., Any], name: str, p: float | None) -> None:
+    if p == 1:
+        problem = next(iter(inspect.signature(method).parameters.values()))
+        if any(isinstance(part, NeedsPAboveOne) for part in get_args(problem.annotation)):
+            raise ValueError(f"p is 1, but {name} needs p > 1; raise p, or use the method solve")
 
 
 def number(value: Any) -> float:

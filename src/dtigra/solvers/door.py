@@ -16,7 +16,7 @@ from dtigra.arrays import Vector, check_function, finite_vector
 from dtigra.kernels.powers import signed_power
 from dtigra.operators.base import Adjoint, Composition, Operator
 from dtigra.operators.counted import Counted
-from dtigra.plugins.kinds import NeedsPAboveOne, checked_argument, refusal_of_p
+from dtigra.plugins.kinds import NeedsPAboveOne, check_p, checked_argument
 from dtigra.problem import NO_DELTA, Problem, check_is_problem
 from dtigra.solvers.result import Iterate, Result, SparseCallback, quiet_overflow
 from dtigra.solvers.steps import CappedStep
@@ -87,8 +87,7 @@ def door(solver: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
 
     def check(given: dict[str, Any]) -> None:
         check_is_problem(problem := given["problem"])
-        if refusal := refusal_of_p(solver, solver.__name__, problem.p):
-            raise ValueError(refusal)
+        check_p(solver, solver.__name__, problem.p)
         if problem.delta is None and given.get("alpha") is None:
             raise ValueError(NO_DELTA + (", or give alpha" if "alpha" in kinds else ""))
         check_function("callback", given.get("callback"), optional=True)

@@ -46,6 +46,7 @@ def irgnm(
 
     For p < 2 the minimiser is approached by `sweeps` rounds of reweighted least squares. Each
     round takes at most `max_cg` steps of CG. The steps are not damped, so the method is local.
+    At p = 1 they leave small values where the minimiser has zeros.
     Each α counts as a level. If zero is a critical point, a large `alpha0` draws x into it.
 
     The method is from Bakushinskii (1992). Its form for convex penalties in Banach spaces is

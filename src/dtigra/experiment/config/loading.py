@@ -46,7 +46,8 @@ class Config(Keys):
         method = self.method(cell.method)
         estimate = method.declared.work
         work = Work(*estimate(method.settings, *cell[1:])) if estimate else _UNKNOWN_WORK
-        return work._replace(expected_steps=min(work.expected_steps, work.most_steps))
+        steps, levels = (max(1, min(count, 10**18)) for count in work[1:])  # a limit may be 0
+        return Work(min(max(1, work.expected_steps), steps), steps, levels)
 
     def max_stored_bytes(self, cell: Cell, case: str) -> int:
         """The size of a cell's iterates, if its run uses every step that it may."""
@@ -91,13 +92,12 @@ def load_config(values: dict[str, Any]) -> Config:
     with explained():
         keys = Keys.model_validate({k: v for k, v in values.items() if k in Keys.model_fields})
     config = Config.model_construct(**dict(keys), choices=_choices(values, keys.plugins))
-    for place, methods in (
-        ("grid.methods", config.grid.methods),
-        ("data_files.method", [file.method_name for file in config.data_files]),
-    ):
-        with explained(place):
-            for name in methods:
-                config.method(name)
+    with explained("grid.methods"):
+        for name in config.grid.methods:
+            config.method(name).check_p(min(config.grid.p))
+    with explained("data_files.method"):
+        for file in config.data_files:
+            config.method(file.method_name).check_p(file.p)
     with explained("case"):
         config.chosen_case(config.case)
     config.size(PAPER_CASE)

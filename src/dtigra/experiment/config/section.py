@@ -8,9 +8,7 @@ from dtigra.plugins.faults import refuse_unknown_keys
 from dtigra.plugins.kinds import real
 
 Distinct = AfterValidator(lambda values: list(dict.fromkeys(values)))
-Exponent = Annotated[
-    float, real(lambda v: 1 < v <= 2, "is outside (1, 2]; for a nearly l1 penalty use 1.05")
-]
+Exponent = Annotated[float, real(lambda v: 1 <= v <= 2, "is outside [1, 2]")]
 
 
 class Section(BaseModel):
