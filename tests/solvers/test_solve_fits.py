@@ -6,6 +6,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.optimize import least_squares
+from verdicts import has_no_doubts
 
 from dtigra import FunctionOperator, MatrixOperator, Problem, Status, solve
 
@@ -15,7 +16,7 @@ def test_reaches_the_discrepancy_from_a_near_start(name):
     for number in (0, 3):  # with and without `derivative`, and odd units
         problem, start = fits.problem_of(name, number, seed=0)
         result = solve(problem, start, max_evaluations=fits.BUDGET)
-        assert result.message == Status.CONVERGED.message
+        assert has_no_doubts(result, problem)
         assert problem.residual(result.x) <= 1.1 * problem.delta
 
 

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from helpers import CASE, TRUTH, Diagonal, paper_cell
+from verdicts import has_no_doubts
 
 from dtigra import FunctionOperator, MatrixOperator, Problem, Status, solve
 
@@ -33,13 +34,13 @@ def test_a_fit_below_the_noise_says_so_and_a_right_delta_does_not():
     close, right = solve(told(problem, 0.2)), solve(problem)
     assert close.status == right.status == Status.CONVERGED
     assert "fits part of the noise" in close.message
-    assert right.message == Status.CONVERGED.message
+    assert has_no_doubts(right, problem)
 
 
 def test_a_rough_signal_is_not_taken_for_noise():
     truth = np.random.default_rng(0).standard_normal(T.size)
-    result = solve(Problem(MatrixOperator(np.tri(T.size)), truth.cumsum(), 1e-3, 2))
-    assert result.message == Status.CONVERGED.message
+    result = solve(problem := Problem(MatrixOperator(np.tri(T.size)), truth.cumsum(), 1e-3, 2))
+    assert has_no_doubts(result, problem)
     np.testing.assert_allclose(result.x, truth, atol=1e-3)
 
 
@@ -103,4 +104,4 @@ def test_the_sign_and_convex_problems_give_no_alternatives():
     square = FunctionOperator(np.square, lambda x, r: 2 * x * r, 1)
     for problem in (Problem(square, [4], 1e-3, 2), Problem(blur, blur(np.sin(3 * T)), 0.1, 1.2)):
         result = solve(problem)
-        assert (result.alternatives, result.message) == ((), Status.CONVERGED.message)
+        assert has_no_doubts(result, problem)

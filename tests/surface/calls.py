@@ -104,7 +104,7 @@ CONSTANTS = Constants(PROBLEM, 0.125, 0.125, 1.0)
 CERTIFICATE = Certificate(CONSTANTS, X)
 
 SOLVERS = {
-    "solve": (dtigra.solve, {"tau": 2.0, "max_evaluations": 16}),
+    "solve": (dtigra.solve, {"tau": 2.0, "alpha": 1.0, "max_evaluations": 16}),
     "dual_descent": (
         dtigra.dual_descent,
         {"alpha": 1.0, "tolerance": 0.5, "step": 0.125, "max_iterations": 2},

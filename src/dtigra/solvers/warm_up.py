@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from dtigra.kernels import convolution, fused, haar, powers, two_loop
+from dtigra.kernels import convolution, fused, haar, powers, shrinkage, two_loop
 from dtigra.solvers.dual_steps import dual_steps
 
 
@@ -19,6 +19,7 @@ def compile_kernels() -> None:
     powers.add_and_power(v, 1.0, v, 2.0, out, np.empty(n))
     powers.norm(powers.signed_power(v, 2.0), 2.0)
     powers.power(2.0, 2.0)
-    two_loop.apply_inverse_hessian(out, v, np.ones((1, n)), np.ones((1, n)), 1)
+    shrinkage.shrink(v, v, 1.5)
+    two_loop.apply_inverse_hessian(out, np.arange(n), v, v, np.ones((1, n)), np.ones((1, n)), 1)
     start, schedule, stop = (v, v, 1.0, 1.0, 0), (1.0, 1.0, 0.0), (0.0, 0.0, 1)
     dual_steps(model, v, 2.0, start, (1.0, 1.0), schedule, stop, 1.0, np.empty((2, 4, n)), 0 * v)

@@ -1,9 +1,12 @@
 """`solve`, which is ours and not the paper's. docs/solve.md explains it.
 
-It works on u with x = sign(u) |u|^(2/p). Then ‖x‖_p^p = ‖u‖², so the penalty is quadratic, where
-in x its curvature is infinite at zero. No rule here compares a number that has units with a
-constant.
+It has four parts. Each is a set of functions of an `Objective`, which never changes.
 
-Each file builds on those before it: search, quasi_newton and gauss_newton (one α), continuation and
-fit_first (one start), minima and attempts (many starts), diagnosis, stages, solve.
+    where to start             starts.py, and scouts.py for sparse starts
+    how to minimise one level  level.py, by proximal.py or gauss_newton.py
+    how to choose α            alpha.py
+    what to say of the answer  verdict.py, and minima.py for the ranking
+
+attempts.py says which starts are followed, and solve.py puts it all together. No rule compares a
+number that has units with a constant.
 """

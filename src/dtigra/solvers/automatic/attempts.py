@@ -1,87 +1,149 @@
-"""Attempts from several starts, until enough of them agree."""
+"""Which starts are followed, and in what order. That depends on the kind of problem."""
 
-import math
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import cached_property
+from itertools import islice, product
+from typing import NamedTuple
 
 import numpy as np
 
 from dtigra.arrays import Vector
-from dtigra.solvers.automatic.continuation import (
-    FEW_UNKNOWNS,
-    IN_WINDOW,
-    first_level,
-    follow,
-    lower_alpha,
-)
-from dtigra.solvers.automatic.diagnosis import FEW_DATA, looks_stuck
-from dtigra.solvers.automatic.fit_first import fit_first, is_worth_fitting_first
-from dtigra.solvers.automatic.minima import Minima
-from dtigra.solvers.automatic.search import Search
-from dtigra.solvers.automatic.starts import directions, sized
+from dtigra.operators.base import windows_of
+from dtigra.solvers.automatic import starts
+from dtigra.solvers.automatic.alpha import Candidate, Goal, fit_first, follow, lower_alpha
+from dtigra.solvers.automatic.level import ROUGH
+from dtigra.solvers.automatic.objective import Objective, Point
+from dtigra.solvers.automatic.scouts import is_sparse, scouts
+from dtigra.solvers.automatic.verdict import distance, looks_stuck
 
-# How each attempt scouts: the share of the windows that it leaves out at the narrow end, and how
-# far its exponent is from p towards 2. Narrow windows and a sparse penalty can both favour a wrong
-# valley early on. The first two are far apart, as the search ends if they agree.
-PLANS = list(
-    zip(
-        (0.25, 0.75, 0, 0.25, 0, 0.5, 0, 0.25, 0.5, 0.25, 0, 0),
-        (0, 0, 0, 0.5, 1, 0.5, 0.5, 1, 0, 0, 0, 0.5),
-        strict=True,
-    )
-)
-AGREEING = 4  # the search ends once this many attempts have reached its best minimum
-WINDOW_TAU = 1.2  # a window holds few data, so their noise is known less well
+# Narrow windows and a sparse penalty can both favour a wrong valley early on. So the attempts
+# differ in how far their exponent is from p towards 2, and in the share of windows left out.
+EASINGS, LEFT_OUT = (0, 0.5, 1, 0), (0.25, 0.75, 0)
+SPREADS = (0.1, 0.2, 0.4, 0.8, 1.6) * 8  # of the logarithms of further starts around x0
+SCOUTS = 32, 64, 128, 256  # in each round; two whole attempts end it
+SCOUTED = 0.03  # of the signal: a scout that fits so closely is followed, whatever δ is
 
 
-def scout(search: Search, direction: Vector, plan: tuple[float, float], noise: float) -> Vector:
-    """A rough solution, from fitting the operator's easier problems in turn."""
-    (left_out, easing), x = plan, None
-    windows = search.windows[int(left_out * len(search.windows)) :]
-    if easing:
-        windows.append(np.ones(search.to_explain.size))
-    for window in windows:
-        with search.eased(window, search.p + easing * (2 - search.p)):
-            share = noise * math.sqrt(window.mean())
-            if search.signal > 3 * share:
-                goal = WINDOW_TAU * share
-                start = first_level(search, sized(search, direction) if x is None else x, goal)
-                x = lower_alpha(search, start, goal, IN_WINDOW, levels=8).point.x
-    return sized(search, direction) if x is None else x
+class Attempt(NamedTuple):
+    found: Candidate
+    is_conclusive: bool = False  # there is no reason to search on
 
 
-def _is_agreed(minima: Minima) -> bool:
-    """Enough attempts have reached the best minimum, and it fits or leaves only noise."""
-    (point, _, fits), visits = minima[0].found, minima[0].visits
-    is_noise = point.difference.size >= FEW_DATA and not looks_stuck(minima.search, point)
-    return visits >= AGREEING and (fits or is_noise)
+class Terrain:
+    """What kind of problem this is. A question that costs evaluations is asked when it matters."""
+
+    def __init__(self, objective: Objective, zero: Point) -> None:
+        self.objective, self.zero = objective, zero
+        self.windows = list(windows_of(objective.operator))
+        self.lacks_data = objective.data.size < objective.unknowns and objective.p < 2
+        self.suits_scouts = not (objective.is_small or self.windows or objective.p == 2)
+
+    @cached_property
+    def is_convex(self) -> bool:
+        return starts.is_affine(self.objective)
+
+    @property
+    def needs_scouts(self) -> bool:
+        """Wrong valleys are likely to fit the data too, or the gradient gives no first hint."""
+        is_blind = self.lacks_data or not starts.has_slope(self.zero)
+        return self.suits_scouts and is_blind and not self.is_convex
+
+    def is_suspect(self, x: Vector) -> bool:
+        """With fewer data than unknowns, almost any valley holds a fit that is not sparse."""
+        return self.lacks_data and not is_sparse(self.objective, x) and not self.is_convex
+
+    def is_worth_fitting_first(self, found: Candidate, goal: Goal) -> bool:
+        """Not if that would end in a false minimum, or fit only noise."""
+        can_fit_noise = 2 * self.objective.unknowns > self.objective.data.size
+        is_far = found.point.residual > 5 * goal.residual
+        has_traps = self.windows or self.needs_scouts
+        return not (found.fits or has_traps) and (is_far or not can_fit_noise)
 
 
-def _from_start(minima: Minima, x0: Vector) -> None:
-    search, goal = minima.search, minima.goal
-    if x0.size > FEW_UNKNOWNS:
-        # A start that explains little of the data is trusted for its direction only.
-        is_near = search.at(x0).residual < 0.9 * search.signal
-        minima.add(follow(search, x0 if is_near else sized(search, x0), goal))
-        return
-    # Few unknowns are usually parameters, whose start gives their signs and rough sizes.
-    for way, spread in [(fit_first, 0), (follow, 0), *((fit_first, k / 6) for k in range(2, 14))]:
-        minima.add(way(search, x0 * np.exp(search.random.normal(0, spread, x0.size)), goal))
-        if minima[0].found.fits or _is_agreed(minima):
+def _near_parameters(terrain: Terrain, x0: Vector, goal: Goal) -> Iterator[Attempt]:
+    """Few unknowns are usually parameters, whose start gives their signs and rough sizes."""
+    random, objective = np.random.default_rng(0), terrain.objective
+    for way, spread in [(fit_first, 0), (follow, 0), *((fit_first, s) for s in SPREADS)]:
+        found = way(objective, x0 * np.exp(random.normal(0, spread, x0.size)), goal)
+        yield Attempt(found, found.fits)
+
+
+def _from_directions(
+    terrain: Terrain, x0: Vector | None, goal: Goal, noise: float
+) -> Iterator[Attempt]:
+    objective, zero = terrain.objective, terrain.zero
+    plans = zip(product(EASINGS, LEFT_OUT), starts.directions(zero), strict=False)
+    for number, ((easing, left_out), direction) in enumerate(plans):
+        windows = terrain.windows[int(left_out * len(terrain.windows)) :]
+        windows += [np.ones(objective.data.size)] if easing else []
+        p = objective.p + easing * (2 - objective.p)
+        found = follow(
+            objective, starts.through_windows(objective, direction, windows, p, noise), goal
+        )
+        # The data alone led from zero to this fit, and there are enough of them to trust it.
+        is_led = (
+            number == 0 and starts.has_slope(zero) and not (terrain.windows or objective.is_small)
+        )
+        is_led = is_led and not (goal.alpha and looks_stuck(objective, found.point))
+        if (objective.is_small or number == 0) and terrain.is_worth_fitting_first(found, goal):
+            yield Attempt(found)
+            found = fit_first(objective, found.point.x if number or x0 is None else x0, goal)
+        is_trusted = is_led and found.fits and not terrain.is_suspect(found.point.x)
+        yield Attempt(found, is_trusted or terrain.is_convex)
+
+
+def _from_scouts(
+    terrain: Terrain, goal: Goal, noise: float, others: Iterator[Attempt]
+) -> Iterator[Attempt]:
+    """Follow each scout that fits. After a round, follow its best, and then one of the `others`."""
+    # Scouts could go on for long, so they leave a part of the budget for the answer.
+    objective = replace(terrain.objective, budget=0.9 * terrain.objective.budget)
+    enough = max(1.1 * noise, SCOUTED * objective.signal)
+    reports = scouts(objective, terrain.zero, enough)
+    for count in SCOUTS:
+        best = None
+        for report in islice(reports, count):
+            if report.fits:
+                found = follow(objective, report.x, goal)
+                is_near = distance(found.point.x, report.x) < 0.5
+                yield Attempt(
+                    found, found.fits and (is_near or is_sparse(objective, found.point.x))
+                )
+            elif best is None or report.score < best.score:
+                best = report
+        if best:
+            found = follow(objective, best.x, goal)
+            yield Attempt(
+                found, found.fits and not goal.alpha and is_sparse(objective, found.point.x)
+            )
+        yield from islice(others, 1)
+
+
+def attempts(terrain: Terrain, x0: Vector | None, goal: Goal, noise: float) -> Iterator[Attempt]:
+    """First from x0, if there is one, and then from starts of our own."""
+    objective, others = terrain.objective, _from_directions(terrain, x0, goal, noise)
+    if x0 is not None and objective.is_small:
+        yield from _near_parameters(terrain, x0, goal)
+    elif x0 is not None:
+        yield from _from_start(terrain, x0, goal)
+    if terrain.suits_scouts:
+        yield from islice(others, 0 if terrain.needs_scouts else 4)
+        yield from _from_scouts(terrain, goal, noise, others)
+    yield from others
+
+
+def _from_start(terrain: Terrain, x0: Vector, goal: Goal) -> Iterator[Attempt]:
+    """A start that explains little of the data is trusted for its direction at most."""
+    objective = terrain.objective
+    point, near = objective.at(x0), 0.9 * objective.signal
+    if not (is_near := point.residual < near):
+        point = objective.at(starts.sized(objective, x0))
+        if not point.residual < near and (terrain.needs_scouts or terrain.is_convex):
             return
-
-
-def explore(minima: Minima, x0: Vector | None, noise: float) -> None:
-    """Follow x0. If there is none, or it fails, search from starts of our own."""
-    search, goal = minima.search, minima.goal
-    is_cheap = search.zero.x.size <= FEW_UNKNOWNS
-    if x0 is not None:
-        _from_start(minima, x0)
-        if minima[0].found.fits or _is_agreed(minima):
-            return
-    for number, (plan, direction) in enumerate(zip(PLANS, directions(search), strict=False), 1):
-        minima.add(found := follow(search, scout(search, direction, plan, noise), goal))
-        if (is_cheap or number == 1) and is_worth_fitting_first(search, minima[0].found, goal):
-            x = x0 if x0 is not None and number == 1 else found.point.x
-            minima.add(fit_first(search, x, goal))
-        is_plain = found.fits and minima[0].visits == number == 2  # no sign of a second valley
-        if (is_plain and not is_cheap) or _is_agreed(minima):
-            return
+    if goal.alpha and is_near:  # a warm start
+        found = lower_alpha(objective, Candidate(point, goal.alpha, False), goal, ROUGH)
+    else:
+        found = follow(objective, point.x, goal)
+    is_vouched = is_near or not goal.alpha  # by the user, or by the discrepancy
+    yield Attempt(found, found.fits and is_vouched and not terrain.is_suspect(found.point.x))

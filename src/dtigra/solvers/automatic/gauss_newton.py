@@ -1,54 +1,71 @@
-"""Minimise Φ_α at one α, by Levenberg–Marquardt steps in u. Each needs the whole of F'(x)."""
+"""Levenberg–Marquardt steps on Φ_α. Each needs the whole of F'(x).
+
+They work on u with x = sign(u) |u|^(2/p). Then ‖x‖_p^p = ‖u‖², so Φ_α is half the square of the
+vector (F(x) - data, √(2α/p) u).
+"""
 
 import math
-from itertools import islice
+from collections.abc import Iterator
 
 import numpy as np
 
 from dtigra.arrays import Vector
-from dtigra.operators.base import linearized, tangents_of
-from dtigra.solvers.automatic.quasi_newton import Effort, slopes
-from dtigra.solvers.automatic.search import Point, Search
+from dtigra.kernels.powers import signed_power
+from dtigra.operators.base import tangents_of
+from dtigra.solvers.automatic.objective import Objective, Point
+from dtigra.solvers.automatic.proximal import curvature_at, proximal_point
 from dtigra.solvers.damped_newton import newton_steps
 
 
-def _derivative(search: Search, point: Point) -> Vector:
+def _derivative(objective: Objective, point: Point) -> Vector:
     """F'(x) as a matrix: by its rows if they are few, as F'* is exact; else by its columns."""
-    operator, (rows, columns) = search.operator, (point.difference.size, point.x.size)
-    ratio = operator.domain.weight / operator.codomain.weight
+    operator, (rows, columns) = objective.operator, (point.difference.size, point.x.size)
     if rows <= 2 * columns:
-        search.spend(1 + rows)
-        adjoint = linearized(operator, point.x)[1]
+        adjoint = objective.linearize(point.x, rows)[1]
+        ratio = operator.domain.weight / operator.codomain.weight
         return ratio * np.array([adjoint(e) for e in np.eye(rows)])
-    search.spend(3 + columns)  # finite differences need three more, and the others fewer
+    objective.afford(4 + columns)  # finite differences need the most
     matrix, d = tangents_of(operator, point.x, np.eye(columns)), point.difference
     # The columns may be finite differences. This makes them agree with the exact gradient.
     error = point.misfit_gradient / operator.codomain.weight - d @ matrix
     return np.asarray(matrix + np.outer(d, error) / (d @ d or 1))
 
 
-def gauss_newton(search: Search, point: Point, alpha: float, effort: Effort) -> Point:
-    """Φ_α is half the square of the vector (F(x) - data, √(2α/p) u)."""
-    window = np.ones(point.difference.size) if search.window is None else search.window
-    weights = np.sqrt(search.operator.codomain.weight * window)
-    root = math.sqrt(2 * alpha / search.p)
-    latest = point
+def _revived(objective: Objective, point: Point, alpha: float) -> Point:
+    """Lift the unknowns that should grow but are stuck near u_i = 0, which is stationary."""
+    known = curvature_at(objective, point.x, point.curvature)
+    point = point._replace(curvature=known)
+    reach = proximal_point(point, alpha, known.columns)
+    if not (is_stuck := np.abs(point.x) < 1e-4 * np.abs(reach)).any():
+        return point
+    lifted = objective.at(np.where(is_stuck, reach / (10 + is_stuck.sum()), point.x))
+    return (
+        lifted._replace(curvature=known)
+        if lifted.functional(alpha) < point.functional(alpha)
+        else point
+    )
+
+
+def gauss_newton_steps(
+    objective: Objective, point: Point, alpha: float, tolerance: float
+) -> Iterator[Point]:
+    """The start, and then each better point."""
+    p, window = point.p, 1.0 if objective.window is None else objective.window
+    yield (point := point if p == 2 else _revived(objective, point, alpha))
+    weights = np.sqrt(objective.operator.codomain.weight * window * np.ones(objective.data.size))
+    root, start, latest = math.sqrt(2 * alpha / p), signed_power(point.x, p / 2), point
 
     def residuals(u: Vector) -> Vector:
         nonlocal latest
-        latest = latest if u is latest.u else search.evaluate(u)
+        latest = point if u is start else objective.at(signed_power(u, 2 / p))
         return np.concatenate([weights * latest.difference, root * u])
 
     def jacobian(u: Vector) -> Vector:
-        misfit = weights[:, None] * _derivative(search, latest) * slopes(u, search.p)
+        slopes = 1.0 if p == 2 else 2 / p * np.abs(signed_power(u, 2 / p - 1))  # dx_i / du_i
+        misfit = weights[:, None] * _derivative(objective, latest) * slopes
         return np.vstack([misfit, root * np.eye(u.size)])
 
-    share = point.residual * point.residual / (2 * point.functional(alpha, search.p))
-    tolerance = effort.tolerance**2 * share
-    steps = newton_steps(residuals, jacobian, point.u, tolerance=tolerance, curved=True)
-    for _ in islice(steps, effort.steps):
-        point = latest
-        search.visit(point, alpha, 1.0)
-        if point.residual <= effort.enough:
-            break
-    return point
+    share = point.residual * point.residual / (2 * point.functional(alpha) or 1)
+    for _ in newton_steps(residuals, jacobian, start, tolerance=tolerance**2 * share, curved=True):
+        objective.progress.step(latest, alpha, 1.0)
+        yield latest._replace(curvature=point.curvature)

@@ -1,68 +1,99 @@
-"""What the attempts have found: the distinct minima, ranked."""
+"""The distinct minima that the attempts have found, and their ranking."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
-from dtigra.arrays import Vector
-from dtigra.kernels.powers import norm
-from dtigra.solvers.automatic.continuation import CLOSE, Candidate, lower_alpha, minimise
-from dtigra.solvers.automatic.search import Point, Search
+from dtigra.solvers.automatic.alpha import Candidate, Goal, lower_alpha, polish
+from dtigra.solvers.automatic.level import CLOSE, DISTINCT, minimise
+from dtigra.solvers.automatic.objective import Objective, Point
+from dtigra.solvers.automatic.verdict import FEW_DATA, distance, looks_stuck
 
 NEAR = 0.05  # the relative distance within which two answers are the same
+AGREEING = 4  # the search ends once this many attempts have reached its best minimum
 
 
-def distance(x: Vector, other: Vector) -> float:
-    """Relative, and apart from the sign."""
-    return min(norm(x - other, 2.0), norm(x + other, 2.0)) / (norm(other, 2.0) or 1)
-
-
-@dataclass
-class Minimum:
+class Minimum(NamedTuple):
     found: Candidate
     visits: int = 1
 
 
-class Minima(list[Minimum]):
-    """The best comes first. Attempts that stall at the same residual count as one minimum."""
+def _at(objective: Objective, found: Candidate, alpha: float) -> Point:
+    return found.point if found.alpha == alpha else minimise(objective, found.point, alpha, CLOSE)
 
-    def __init__(self, search: Search) -> None:
-        self.search, self.goal = search, search.goal
 
-    def restart(self, goal: float) -> None:
-        """Aim at another residual. The best so far stays, as a stalled attempt."""
-        self[:] = [Minimum(each.found._replace(fits=False)) for each in self[:1]]
-        self.goal = goal
+def _is_same(objective: Objective, new: Candidate, known: Candidate) -> bool:
+    """Attempts that stall at the same residual count as one minimum."""
+    if not (new.fits and known.fits):
+        residuals = new.point.residual, known.point.residual
+        return new.fits == known.fits and math.isclose(*residuals, rel_tol=0.05)
+    apart = distance(new.point.x, known.point.x)
+    if NEAR < apart < 6 * NEAR:  # perhaps only by their α
+        apart = distance(_at(objective, new, known.alpha).x, known.point.x)
+    return apart <= NEAR
 
-    def meets_discrepancy(self, minimum: Minimum) -> bool:
-        """The user's, whatever the present goal."""
-        return minimum.found.point.residual <= self.search.goal
 
-    def _at(self, found: Candidate, alpha: float) -> Point:
-        if found.alpha == alpha:
-            return found.point
-        return minimise(self.search, found.point, alpha, CLOSE)
+def _is_better(objective: Objective, new: Candidate, best: Candidate) -> bool:
+    if not (new.fits and best.fits):
+        return (new.fits, -new.point.residual) > (best.fits, -best.point.residual)
+    alpha = min(new.alpha, best.alpha)
+    return _at(objective, new, alpha).functional(alpha) < _at(objective, best, alpha).functional(
+        alpha
+    )
 
-    def _is_same(self, new: Candidate, known: Candidate) -> bool:
-        if not (new.fits and known.fits):
-            residuals = new.point.residual, known.point.residual
-            return new.fits == known.fits and math.isclose(*residuals, rel_tol=0.05)
-        apart = distance(new.point.x, known.point.x)
-        if NEAR < apart < 6 * NEAR:  # perhaps only by their α
-            apart = distance(self._at(new, known.alpha).x, known.point.x)
-        return apart <= NEAR
 
-    def _is_better(self, new: Candidate, best: Candidate) -> bool:
-        if not (new.fits and best.fits):
-            return (new.fits, -new.point.residual) > (best.fits, -best.point.residual)
-        alpha = min(new.alpha, best.alpha) / 2  # about where the answer will be
-        ours, theirs = (self._at(c, alpha).functional(alpha, self.search.p) for c in (new, best))
-        return ours < theirs
+def tally(objective: Objective, minima: list[Minimum], new: Candidate, goal: Goal) -> list[Minimum]:
+    """The minima with one more attempt. The best comes first."""
+    if new.fits:
+        new = lower_alpha(objective, new, goal, CLOSE)
+    for k, (known, visits) in enumerate(minima):
+        if _is_same(objective, new, known):
+            return [*minima[:k], Minimum(known, visits + 1), *minima[k + 1 :]]
+    is_best = not minima or _is_better(objective, new, minima[0].found)
+    return [Minimum(new), *minima] if is_best else [*minima, Minimum(new)]
 
-    def add(self, new: Candidate) -> None:
-        if new.fits:
-            new = lower_alpha(self.search, new, self.goal, CLOSE)
-        if known := next((each for each in self if self._is_same(new, each.found)), None):
-            known.visits += 1
-        else:
-            is_best = not self or self._is_better(new, self[0].found)
-            self.insert(0 if is_best else len(self), Minimum(new))
+
+def is_agreed(objective: Objective, minima: Sequence[Minimum]) -> bool:
+    """Enough attempts have reached the best minimum, and it fits or leaves only noise."""
+    (point, _, fits), visits = minima[0]
+    if fits and visits == 2 and len(minima) == 1 and not objective.is_small:
+        return True  # no sign of a second valley
+    is_noise = point.difference.size >= FEW_DATA and not looks_stuck(objective, point)
+    return visits >= AGREEING and (fits or is_noise)
+
+
+def is_behind_ridge(objective: Objective, point: Point, other: Point, alpha: float) -> bool:
+    """Φ_α rises on the way from the higher of two points to the lower, or to its negative."""
+    low, high = sorted((point, other), key=lambda each: each.functional(alpha))
+    move = min(low.x - high.x, -low.x - high.x, key=lambda v: float(v @ v))
+    on_the_way = (objective.at(high.x + share * move, 0) for share in (0.5, 0.2, 0.05))
+    return any(each.functional(alpha) > high.functional(alpha) for each in on_the_way)
+
+
+def rivals(
+    objective: Objective, answer: Candidate, others: Sequence[Candidate], goal: Goal
+) -> list[Candidate]:
+    """Those of `others` that are other minima at the answer's α, and not just unfinished runs."""
+    alpha, distinct, kept = answer.alpha, [answer.point], []
+    for other in others:
+        point = minimise(objective, other.point, alpha, DISTINCT)
+        if all(
+            distance(point.x, known.x) > NEAR and is_behind_ridge(objective, point, known, alpha)
+            for known in distinct
+        ):
+            distinct.append(point)
+            fits = goal.alpha or point.residual <= goal.residual
+            kept.append(Candidate(point, alpha, True) if fits else other)
+    return sorted(kept, key=lambda each: each.point.functional(alpha))
+
+
+def podium(
+    objective: Objective, fitting: Sequence[Candidate], delta: float, goal: Goal
+) -> Iterator[list[Candidate]]:
+    """The answer and then its alternatives, in ever better versions, as the budget may end."""
+    yield [answer := polish(objective, fitting[0], delta, goal)]
+    others = rivals(objective, answer, fitting[1:], goal)
+    yield [answer, *others]
+    if others and others[0].point.functional(answer.alpha) < answer.point.functional(answer.alpha):
+        better = polish(objective, others[0], delta, goal)
+        yield [better, *rivals(objective, better, [answer, *others[1:]], goal)]

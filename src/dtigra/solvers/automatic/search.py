@@ -1,149 +1,146 @@
-"""The bookkeeping of one call of `solve`: units, the budget and the callback."""
+"""The course of a solve: explore at a noise level, refine down to δ, and polish the winner."""
 
 import math
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from dtigra.arrays import Vector
-from dtigra.kernels.powers import dot, norm, signed_power
-from dtigra.noise import rms
-from dtigra.operators.base import linearized, windows_of
-from dtigra.problem import Problem, weighted_misfit
-from dtigra.solvers.result import Callback, Iterate, Result, Status
-from dtigra.spaces import conjugate
+from dtigra.solvers.automatic import verdict
+from dtigra.solvers.automatic.alpha import Candidate, Goal, centre, fit_first, lower_alpha, polish
+from dtigra.solvers.automatic.attempts import Terrain, attempts
+from dtigra.solvers.automatic.level import CLOSE, ONWARD, ROUGH
+from dtigra.solvers.automatic.minima import Minimum, is_agreed, podium, tally
+from dtigra.solvers.automatic.objective import Objective, OutOfBudget, Point
+from dtigra.solvers.automatic.scouts import is_sparse
+from dtigra.solvers.automatic.verdict import Floor
+from dtigra.solvers.result import Status
 
-_GRAIN = 2.0**-28
-
-
-class OutOfBudget(Exception):
-    pass
-
-
-class Point(NamedTuple):
-    u: Vector
-    x: Vector
-    difference: Vector  # F(x) - data
-    residual: float  # within the window
-    misfit_gradient: Vector  # within the window, with respect to x
-    full_residual: float
-    penalty: float  # ‖x‖_p^p
-
-    def functional(self, alpha: float, p: float) -> float:
-        return self.residual * self.residual / 2 + alpha / p * self.penalty
+# Cleaner data are first treated as if they had this much noise, as a share of the signal. That
+# mostly finds the right valley, at a fraction of the steps.
+PRETENDED_NOISE = 1e-3
+ASSUMED_NOISE = 1e-2  # guides the starts if α is fixed and δ unknown
+REFINED = 3  # minima that are followed on from the noise level of the search
 
 
-class Search:
-    """Evaluates the problem, within a window of weights on the data if one is set.
+class Answer(NamedTuple):
+    point: Point
+    alpha: float
+    status: Status
+    message: str = ""
+    alternatives: tuple[Point, ...] = ()
 
-    If the operator says how it scales, the data are brought to rms 1 and rounded far below the
-    noise. Data in any units then give the very same numbers, and so the same search.
-    """
 
-    def __init__(
-        self, problem: Problem, tau: float, budget: int, callback: Callback | None
-    ) -> None:
-        self.given, self.budget, self.callback = problem, budget, callback
-        self.operator, self.p = problem.operator, problem.p
-        self.evaluations = self.levels = self.iterations = 0
-        data, delta = problem.data, problem.delta
-        self.data_unit = self.x_unit = 1.0
-        if self.operator.degree and data.any():
-            self.data_unit = rms(data)
-            self.x_unit = self.data_unit ** (1 / self.operator.degree)
-            data, delta = data / self.data_unit, min(delta / self.data_unit, 1e30)
-            if delta > 1e4 * _GRAIN * self.operator.codomain.norm(data):
-                data, delta = np.round(data / _GRAIN) * _GRAIN, float(np.float32(delta))
-        # A little less, so that the goal is met for the data as given, too.
-        self.problem = Problem(self.operator, data, delta * (1 - 1e-4), self.p)
-        self.tau, self.goal = tau, tau * self.problem.delta
-        self.windows = list(windows_of(self.operator))
-        self.window: Vector | None = None
-        self.random = np.random.default_rng(0)
-        self.columns: tuple[Vector, Vector] | None = None  # an x, and ‖F'(x) e_i‖² there
-        self.zero = self.at(np.zeros(self.operator.domain.size))
-        self.best_fit = self.zero, 0.0  # the closest so far, or the latest that meets the goal
-        # F(0) sets the scales, but an operator need not be defined there.
-        is_defined = np.isfinite(self.zero.difference)
-        self.to_explain: Vector = np.where(is_defined, -self.zero.difference, data)
+class Findings(NamedTuple):
+    minima: list[Minimum]  # the best first
+    is_conclusive: bool  # for the best
+    is_cut_short: bool
 
-    @contextmanager
-    def eased(self, window: Vector | None, p: float) -> Iterator[None]:
-        """Work on an easier problem for a while. Its points mean nothing outside."""
-        self.window, self.p, self.columns = window, p, None
-        try:
-            yield
-        finally:
-            self.window, self.p, self.columns = None, self.problem.p, None
 
-    @property
-    def q(self) -> float:
-        return conjugate(self.p)
+def explore(terrain: Terrain, x0: Vector | None, goal: Goal, noise: float) -> Findings:
+    """Make attempts until one is conclusive, enough agree, or none is left."""
+    objective = terrain.objective
+    minima: list[Minimum] = []
+    try:
+        for found, is_conclusive in attempts(terrain, x0, goal, noise):
+            minima = tally(objective, minima, found, goal)
+            if is_conclusive or is_agreed(objective, minima):
+                leads = verdict.distance(found.point.x, minima[0].found.point.x) < 0.3
+                return Findings(minima, is_conclusive and leads, False)
+    except OutOfBudget:
+        return Findings(minima, False, True)
+    return Findings(minima, False, False)
 
-    def spend(self, evaluations: int) -> None:
-        if self.evaluations + evaluations >= self.budget:  # `finish` needs the last one
+
+def refine(terrain: Terrain, found: Candidate, goal: Goal, floor: Floor) -> Candidate:
+    """Follow a minimum down to the discrepancy, unless that means fitting the noise."""
+    objective = terrain.objective
+    if goal.alpha:
+        return found
+    if found.fits and floor.exceeds_delta:
+        found = centre(objective, found, floor.likely, Goal(1.1 * floor.likely), CLOSE)
+        trial = lower_alpha(objective, found, Goal(max(goal.residual, 0.8 * floor.likely)), CLOSE)
+        if not trial.fits or verdict.amplifies(objective, found.point, trial.point):
+            return found._replace(fits=found.point.residual <= goal.residual)
+    if found.fits and found.point.residual > goal.residual:
+        is_reachable = goal.residual > 1e-15 * objective.signal
+        aim = goal if is_reachable else Goal(verdict.EXACT * objective.signal)
+        found = lower_alpha(objective, found, aim, ONWARD, factor=16)
+        if terrain.is_worth_fitting_first(found, aim):
+            other = fit_first(objective, found.point.x, aim)
+            found = min(found, other, key=lambda each: each.point.residual)
+    return found._replace(fits=found.point.residual <= goal.residual)
+
+
+def _beside_zero(
+    objective: Objective, zero: Point, x0: Vector | None, delta: float, goal: Goal
+) -> Iterator[Answer]:
+    """Zero fits, and nothing has a lower penalty. But a start in another valley keeps it."""
+    yield Answer(zero, 0.0, Status.CONVERGED, verdict.on_residual(objective, zero, delta, Floor()))
+    if x0 is None or not (objective.is_small or objective.at(x0).residual <= goal.residual):
+        return
+    if max(objective.at(share * x0, 0).residual for share in (1, 0.5)) <= goal.residual:
+        return
+    found = fit_first(objective, x0, goal)
+    if found.fits and objective.at(found.point.x / 2, 0).residual > goal.residual:
+        point, alpha, _ = polish(objective, found, delta, goal)
+        yield Answer(point, alpha, Status.CONVERGED, verdict.ZERO_FITS, (zero,))
+
+
+def answers(
+    objective: Objective, x0: Vector | None, delta: float, tau: float, alpha: float
+) -> Iterator[Answer]:
+    """Ever better answers, as the budget may end at any time. α is 0 unless it is fixed."""
+    goal = Goal(alpha=alpha) if alpha else Goal(tau * delta)
+    zero = objective.at(np.zeros(objective.unknowns))
+    objective.progress.show(zero if x0 is None else objective.at(x0), alpha)
+    objective.progress.show(zero, alpha)
+    if not alpha and objective.norm(zero.difference) <= goal.residual:
+        yield from _beside_zero(objective, zero, x0, delta, goal)
+        return
+    terrain = Terrain(objective, zero)
+    floor = Floor() if alpha else verdict.noise_floor(objective, delta, goal.residual)
+    noise = floor.likely if floor.exceeds_delta else delta
+    if alpha and not delta:
+        noise = ASSUMED_NOISE * objective.signal
+    if not objective.is_small:
+        noise = max(noise, PRETENDED_NOISE * objective.signal)
+    minima, is_conclusive, is_cut_short = explore(
+        terrain, x0, goal if alpha else Goal(tau * noise), noise
+    )
+    found = [refine(terrain, each.found, goal, floor) for each in minima[:REFINED]]
+    found += [m.found for m in minima[REFINED:] if alpha or m.found.point.residual <= goal.residual]
+    fitting = [each for each in found if each.fits]
+    if not fitting:
+        if is_cut_short:
             raise OutOfBudget
-        self.evaluations += evaluations
-
-    def norm(self, v: Vector) -> float:
-        return self.operator.codomain.norm(v if self.window is None else np.sqrt(self.window) * v)
-
-    @property
-    def signal(self) -> float:
-        """‖data - F(0)‖ within the window."""
-        return self.norm(self.to_explain)
-
-    def effect(self, x: Vector) -> float:
-        """‖F(x) - F(0)‖ within the window."""
-        self.spend(1)
-        return self.norm(linearized(self.operator, x)[0] - (self.problem.data - self.to_explain))
-
-    def evaluate(self, u: Vector) -> Point:
-        self.spend(2)
-        x = signed_power(u, 2 / self.p)
-        difference, full, gradient = weighted_misfit(self.problem, x, self.window)
-        residual = full if self.window is None else self.norm(difference)
-        if not math.isfinite(residual + dot(gradient, gradient)):
-            residual = math.inf
-        return Point(u, x, difference, residual, gradient, full, dot(u, u))
-
-    def at(self, x: Vector) -> Point:
-        return self.evaluate(signed_power(x, self.p / 2))
-
-    def visit(self, point: Point, alpha: float, step: float = 0.0) -> None:
-        """Note a level's start, or with a `step` an iterate, and show it in the user's units."""
-        self.iterations += step > 0
-        if point.full_residual < max(self.goal, min(math.inf, self.best_fit[0].full_residual)):
-            self.best_fit = point, alpha
-        if self.callback is None:
+        point, alpha, _ = found[0]
+        if point.residual == math.inf:
+            yield Answer(point, alpha, Status.DIVERGED)
             return
-        x, alpha = self.x_unit * point.x, self._in_user_units(alpha)
-        dual = signed_power(x, self.p - 1)
-        pull = point.misfit_gradient * (self.data_unit / self.x_unit * self.data_unit)
-        gradient = pull + alpha * dual
-        size, residual = norm(gradient, self.q), self.data_unit * point.full_residual
-        counts = max(1, self.levels), self.iterations
-        self.callback(
-            Iterate(x, dual, residual, pull, alpha, gradient, size, *counts, step, self.p)
-        )
-
-    def _in_user_units(self, alpha: float) -> float:
-        return alpha * self.data_unit / math.pow(self.x_unit, self.p) * self.data_unit
-
-    def finish(
-        self,
-        point: Point,
-        alpha: float,
-        status: Status,
-        message: str = "",
-        others: Sequence[Point] = (),
-    ) -> Result:
-        self.levels += 1
-        self.visit(point, alpha)
-        x, alpha = self.x_unit * point.x, self._in_user_units(alpha)
-        counts = self.levels, self.iterations, self.evaluations + 1
-        residual = min(math.inf, self.given.residual(x))  # never NaN
-        alternatives = tuple(self.x_unit * other.x for other in others)
-        return Result(x, status, alpha, *counts, residual, alternatives, message)
+        is_sure = minima[0].visits >= 3 or is_conclusive
+        message = verdict.why_stalled(objective, point, goal.residual, is_sure, floor)
+        yield Answer(point, alpha, Status.STALLED, message)
+        return
+    if terrain.needs_scouts and is_conclusive:
+        fitting[1:] = [each for each in fitting[1:] if is_sparse(objective, each.point.x)]
+    if alpha:
+        fitting.append(lower_alpha(objective, Candidate(zero, alpha, False), goal, ROUGH))
+    for (point, alpha, _), *others in podium(objective, fitting, delta, goal):
+        points = tuple(other.point for other in others)
+        if goal.alpha:
+            points = tuple(
+                each for each in points if each.residual <= 1.1 * max(delta, point.residual)
+            )
+        doubts = [
+            verdict.on_residual(objective, point, delta, floor),
+            ""
+            if (is_conclusive and terrain.needs_scouts) or not terrain.is_suspect(point.x)
+            else verdict.NOT_SPARSE,
+            verdict.on_alternatives(point, alpha, points),
+        ]
+        if goal.alpha and point.violation(alpha) > 0.01:
+            yield Answer(point, alpha, Status.STALLED, verdict.NOT_OPTIMAL)
+        else:
+            yield Answer(point, alpha, Status.CONVERGED, " ".join(filter(None, doubts)), points)

@@ -1,25 +1,30 @@
-"""Where an attempt begins."""
+"""Where to start: directions, their size, and the way through an operator's windows."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from dtigra.arrays import Vector
 from dtigra.kernels.powers import largest, signed_power
-from dtigra.solvers.automatic.search import Search
+from dtigra.solvers.automatic.alpha import Goal, first_level, lower_alpha
+from dtigra.solvers.automatic.level import IN_WINDOW
+from dtigra.solvers.automatic.objective import Objective, Point
+
+WINDOW_TAU = 1.2  # a window holds few data, so their noise is known less well
 
 
-def sized(search: Search, direction: Vector) -> Vector:
+def sized(objective: Objective, direction: Vector) -> Vector:
     """The multiple of `direction` whose image has about the size of the data."""
     x = best = direction / largest(direction)
-    degree, least, previous = search.operator.degree or 1.0, math.inf, None
-    for _ in range(30 if 0 < search.signal < math.inf else 0):  # the secant method, in logs
-        size = search.effect(x)
+    degree, least, previous = objective.operator.degree or 1.0, math.inf, None
+    signal = objective.signal
+    for _ in range(30 if 0 < signal < math.inf else 0):  # the secant method, in logs
+        size = objective.norm(objective.effect(x))
         if not 0 < size < math.inf:
             x, previous = x * (1e3 if size == 0 else 1e-3), None
             continue
-        miss = math.log(search.signal) - math.log(size)
+        miss = math.log(signal) - math.log(size)
         if previous is not None and abs(miss) > 0.99 * least and miss > 0:
             break  # F saturates, so going on would only leave its useful range
         if abs(miss) < least:
@@ -33,13 +38,46 @@ def sized(search: Search, direction: Vector) -> Vector:
     return best
 
 
-def directions(search: Search) -> Iterator[Vector]:
+def typical(objective: Objective) -> Vector:
+    """A random x whose image has about the size of the data."""
+    return sized(objective, np.random.default_rng(1).standard_normal(objective.unknowns))
+
+
+def is_affine(objective: Objective) -> bool:
+    """F(x) - F(0) is additive on a random pair. Degree 1 does not prove that, as |A x| shows."""
+    if objective.operator.degree not in (None, 1):
+        return False
+    a = typical(objective)
+    b = -0.6 * np.roll(a, 1)
+    first, second, both = map(objective.effect, (a, b, a + b))
+    return objective.norm(both - first - second) < 1e-9 * objective.norm(first)
+
+
+def has_slope(zero: Point) -> bool:
+    """Zero is no critical point, as it is for every quadratic form."""
+    return 0 < largest(zero.misfit_gradient) < math.inf
+
+
+def directions(zero: Point) -> Iterator[Vector]:
     """The dual step from zero if there is one, and then random ones, the same in every run."""
-    top = largest(search.zero.misfit_gradient)
-    if 0 < top < math.inf:
-        yield signed_power(-search.zero.misfit_gradient / top, search.q - 1)
-    generator = np.random.default_rng(0)
-    size = search.zero.x.size
+    if has_slope(zero):
+        pull = -zero.misfit_gradient / largest(zero.misfit_gradient)
+        yield signed_power(pull, 1 / max(zero.p - 1, 0.01))
+    generator, size = np.random.default_rng(0), zero.x.size
     while True:
         yield generator.standard_normal(size)
         yield generator.standard_normal(size) / np.arange(1, size + 1)  # coarse, in a wavelet basis
+
+
+def through_windows(
+    objective: Objective, direction: Vector, windows: Sequence[Vector], p: float, noise: float
+) -> Vector:
+    """A rough solution, from fitting the data under each window in turn, with the exponent p."""
+    x = None
+    for window in windows:
+        eased, share = objective.eased(window, p), noise * math.sqrt(window.mean())
+        if eased.signal > 3 * share:
+            goal = Goal(WINDOW_TAU * share)
+            start = first_level(eased, sized(eased, direction) if x is None else x, goal)
+            x = lower_alpha(eased, start, goal, IN_WINDOW, levels=8).point.x
+    return sized(objective, direction) if x is None else x

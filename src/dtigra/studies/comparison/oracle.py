@@ -5,13 +5,15 @@ from functools import cache
 
 from dtigra.arrays import Vector
 from dtigra.problem import Problem
-from dtigra.solvers.automatic.continuation import EXTRA_HALVINGS, LEAST_RESIDUAL
 from dtigra.spaces import norm
 from dtigra.studies.minimiser import local_minimiser
 
+EXTRA_HALVINGS = 2
+LEAST_RESIDUAL = 0.9  # in units of δ
+
 
 def oracle(problem: Problem, truth: Vector, tau: float) -> Vector:
-    """The minimiser reached from the truth, at the α = 2^j that `solve`'s halvings choose."""
+    """The minimiser reached from the truth, at an α = 2^j that brings the residual near δ."""
 
     @cache
     def minimiser(j: int) -> Vector:

@@ -1,0 +1,126 @@
+"""Proximal steps on Φ_α, sped up by L-BFGS. They serve every p from 1 to 2.
+
+The proximal step minimises the penalty plus a diagonal model of the misfit. It sets the unknowns
+that the penalty governs, and for p = 1 makes exact zeros. The others take an L-BFGS step, in which
+the penalty has the curvature that the proximal step met. Compare the two-metric projection method
+of Gafni and Bertsekas (1984).
+"""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from dtigra.arrays import Vector
+from dtigra.kernels.powers import dot, norm
+from dtigra.kernels.shrinkage import shrink
+from dtigra.kernels.two_loop import apply_inverse_hessian
+from dtigra.solvers.automatic.objective import Curvature, Objective, Point
+from dtigra.spaces import duality_map
+
+PROBES = 5
+SCATTER = 0.5  # the variance that so few probes give to the logarithm of a column
+MOVED = 0.6  # the relative change of x after which the columns are estimated anew
+LONGEST_MOVE = 0.5  # relative to ‖x‖, so that no step jumps to zero or out of the valley
+# The penalty governs an unknown if it leaves less than this share of the misfit's own step,
+GOVERNED = 0.03
+FADING = 0.3  # or if the proximal step leaves less than this share of the unknown.
+
+
+def column_sizes(objective: Objective, x: Vector) -> Vector:
+    """About ‖F'(x) e_i‖² for each i, which is the mean of (F'(x)* z)_i² over white noise z."""
+    operator, window = objective.operator, 1.0 if objective.window is None else objective.window
+    adjoint = objective.linearize(x, PROBES)[1]
+    probes = np.random.default_rng(0).standard_normal((PROBES, operator.codomain.size))
+    squares = np.mean([adjoint(z) ** 2 for z in np.sqrt(window) * probes], axis=0)
+    if not (is_seen := (squares > 0) & (squares < math.inf)).any():
+        return np.ones(x.size)
+    logs = np.log(squares[is_seen])
+    mean, kept = logs.mean(), 1 - SCATTER / max(SCATTER, logs.var())  # of the differences
+    sizes = np.full(x.size, mean)
+    sizes[is_seen] += kept * (logs - mean)
+    return np.asarray(operator.domain.weight**2 / operator.codomain.weight * np.exp(sizes))
+
+
+def curvature_at(objective: Objective, x: Vector, known: Curvature | None) -> Curvature:
+    if known is None:
+        rows = np.empty((30 if x.size <= 2**14 else 10, x.size))
+        return Curvature(x, column_sizes(objective, x), 1.0, rows, rows, 0)
+    if norm(x - known.anchor, 2.0) > MOVED * norm(x, 2.0):
+        return known._replace(anchor=x, columns=column_sizes(objective, x))
+    return known
+
+
+def proximal_point(point: Point, alpha: float, diagonal: Vector) -> Vector:
+    """The z that minimises <misfit gradient, z> + ½ <z - x, diagonal (z - x)> + (α/p) ‖z‖_p^p."""
+    return shrink(point.x - point.misfit_gradient / diagonal, alpha / diagonal, point.p)
+
+
+def _promise(point: Point, alpha: float, z: Vector) -> float:
+    """What Φ_α would gain at z if the misfit were linear. If above 0, z lies downhill."""
+    penalty = dot(duality_map(z, point.p), z)
+    return dot(point.misfit_gradient, point.x - z) + alpha / point.p * (point.penalty - penalty)
+
+
+def _target(point: Point, alpha: float, known: Curvature) -> tuple[Vector, float, Vector]:
+    """Where to go, what that promises, and the inverse Hessian's diagonal that it rests on."""
+    x, gradient, diagonal = point.x, point.gradient(alpha), known.scale * known.columns
+    plain = proximal_point(point, alpha, diagonal)
+    least = _promise(point, alpha, plain)
+    inverse = np.fmin(np.fmax((x - plain) / gradient, 0), 1 / diagonal)
+    is_free = (inverse * diagonal > GOVERNED) & (np.abs(plain) > FADING * np.abs(x))
+    step, free = -gradient, np.flatnonzero(is_free)
+    pairs = known.moves, known.changes, known.steps
+    if apply_inverse_hessian(step, free, inverse, 1 / inverse - diagonal, *pairs):
+        for share in 0.5 ** np.arange(6):
+            z = np.where(is_free, x + share * step, plain)
+            if point.p < 2:
+                z[z * plain < 0] = 0  # the penalty bends at zero, which the step cannot know
+            if (promise := _promise(point, alpha, z)) > 0:
+                return z, max(promise, least), inverse
+    return plain, least, inverse
+
+
+def _backtrack(
+    objective: Objective, point: Point, alpha: float, z: Vector, columns: Vector
+) -> tuple[Point, float] | None:
+    """A point on the way to z at which Φ_α is lower, and its share of the way."""
+    before, promise, move = point.functional(alpha), _promise(point, alpha, z), z - point.x
+    size, length = (math.sqrt(dot(v, columns * v)) for v in (point.x, move))
+    share = min(1.0, LONGEST_MOVE * size / (length or 1)) or 1.0
+    rounding = 1e-14 * before
+    for _ in range(30):
+        trial = objective.at(z if share == 1 else point.x + share * move, before + rounding)
+        if (rise := trial.functional(alpha) - before) <= rounding:
+            return trial, share
+        if not share * promise > rounding:
+            break
+        share *= max(0.1, min(0.5, promise * share / (2 * (rise + promise * share))))  # a parabola
+    return None
+
+
+def proximal_steps(
+    objective: Objective, point: Point, alpha: float, tolerance: float, violation: float
+) -> Iterator[Point]:
+    """Each better point, until both tests of `Effort` are met or only rounding is left."""
+    known, idle = curvature_at(objective, point.x, point.curvature), 0
+    known = known._replace(moves=known.moves.copy(), changes=known.changes.copy())
+    while idle < 10:
+        known = curvature_at(objective, point.x, known)
+        z, promise, inverse = _target(point, alpha, known)
+        is_close = not promise > (tolerance * point.residual) * (tolerance * point.residual)
+        if is_close and not point.violation(alpha) > violation:
+            return
+        if not (found := _backtrack(objective, point, alpha, z, known.columns)):
+            return
+        new, share = found
+        row, scale = known.steps % len(known.moves), known.scale
+        known.moves[row] = move = new.x - point.x
+        known.changes[row] = change = new.misfit_gradient - point.misfit_gradient
+        if (bend := dot(move, change)) > 0:  # the second rule of Barzilai and Borwein
+            scale *= min(10, max(0.1, dot(change, inverse * change) / bend))
+        known = known._replace(scale=scale, steps=known.steps + 1)
+        idle = 0 if new.functional(alpha) < point.functional(alpha) else idle + 1
+        point = new._replace(curvature=known)
+        objective.progress.step(point, alpha, share)
+        yield point
