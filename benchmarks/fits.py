@@ -94,8 +94,11 @@ def _scaled_network(unknowns: int) -> Model:
 MODELS |= {f"{count} weights": _scaled_network(count) for count in (40, 100)}
 
 
-def problem_of(name: str, number: int, seed: int) -> tuple[dtigra.Problem, np.ndarray]:
-    """Starts are near, far or very far. Half have odd units, half p = 2, half a `derivative`."""
+def fit_of(name: str, number: int, seed: int) -> tuple[dtigra.Problem, np.ndarray, np.ndarray]:
+    """A problem, its start and its truth.
+
+    Starts are near, far or very far. Half have odd units, half p = 2, half a `derivative`.
+    """
     curve, t, usual = MODELS[name]
     random = np.random.default_rng([seed, list(MODELS).index(name), number])
     units = 10 ** random.uniform(-3, 3, len(usual)) if number % 2 else np.ones(len(usual))
@@ -117,7 +120,11 @@ def problem_of(name: str, number: int, seed: int) -> tuple[dtigra.Problem, np.nd
     exact = operator(truth)
     noise = 10 ** random.uniform(-5, -2) * np.abs(exact).max() * random.standard_normal(t.size)
     p = 2 if number % 8 < 4 else 1.2
-    return dtigra.Problem(operator, exact + noise, float(np.linalg.norm(noise)), p), start
+    return dtigra.Problem(operator, exact + noise, float(np.linalg.norm(noise)), p), start, truth
+
+
+def problem_of(name: str, number: int, seed: int) -> tuple[dtigra.Problem, np.ndarray]:
+    return fit_of(name, number, seed)[:2]
 
 
 def scipy_fits(problem: dtigra.Problem, start: np.ndarray) -> bool:

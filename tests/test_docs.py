@@ -8,6 +8,7 @@ import xarray as xr
 import yaml
 from helpers import ROOT, blocks
 
+import dtigra
 from dtigra import cli
 from dtigra.experiment.config.loading import load_config
 
@@ -57,3 +58,16 @@ def test_theory_example_runs():
     exec("".join(blocks("docs/theory.md", "python")), names := {})
     assert names["certificate"].levels > 1e9
     assert names["result"].iterations == 100
+
+
+def test_penalty_tutorial_runs():
+    exec("".join(blocks("docs/penalty.md", "python")), names := {})
+    result, basis, path = names["result"], names["basis"], names["path"]
+    plain = dtigra.solve(dtigra.Problem(names["F"], names["data"], names["delta"], names["p"]))
+    errors = [np.linalg.norm(basis(each.x) - names["f"]) for each in (result, plain)]
+    assert errors[0] < min(0.8 * errors[1], 0.03 * np.linalg.norm(names["f"]))
+    assert np.flatnonzero(names["change"].x != names["before"]).tolist() == [5]
+    assert np.count_nonzero(path[0].x) < np.count_nonzero(path[-1].x) < 64
+    for each in path:
+        slopes = names["problem"].gradient(each.x, each.alpha)
+        assert np.abs(slopes).max() < 0.01 * each.alpha

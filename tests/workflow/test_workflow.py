@@ -235,3 +235,17 @@ def test_comparison_covers_three_methods_on_the_grid_and_the_suite(tmp_path):
     other.snakemake("--report", "report.html", "--config", *small)
     page = (tmp_path / "report.html").read_text()
     assert ("comparison.png" in page, "theory/summary" in page) == (True, False)
+
+
+def test_a_grid_at_p_1_is_scored_in_l1(tmp_path):
+    grid = {"methods": ["solve", "irgnm"], "p": 1, "delta": 0.01, "start_norm": 1}
+    other = Checkout(tmp_path, grid=grid)
+    other.snakemake()
+    rows = {row["method"]: row for row in read_csv(other.results / "tables/methods.csv")}
+    for method in grid["methods"]:
+        run = xr.load_dataset(other.results / f"runs/{method}/p1_delta0.01_norm1.nc")
+        error = float(abs(run.attrs["sign"] * run.x - run.x_true).sum() / abs(run.x_true).sum())
+        assert float(rows[method]["error"]) == pytest.approx(error, rel=1e-3)
+        assert (run.status, error < 0.3) == ("converged", True)
+        assert np.isfinite(run.gradient_norm).all()
+    assert (other.results / "figures/reconstructions.png").exists()
