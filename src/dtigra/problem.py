@@ -136,18 +136,10 @@ def tikhonov(residual: float, x: Vector, dual: Vector, alpha: float, p: float) -
 
 def misfit(problem: Problem, x: Vector) -> tuple[float, Vector]:
     """‖F(x) - data‖, and the gradient of half its square. This costs two evaluations."""
-    return weighted_misfit(problem, x, None)[1:]
-
-
-def weighted_misfit(
-    problem: Problem, x: Vector, weights: Vector | None
-) -> tuple[Vector, float, Vector]:
-    """d = F(x) - data, its plain norm, and the gradient of ½ <d, weights · d>."""
     operator = problem.operator
-    value, adjoint = operator._linearized(x)
-    difference = np.empty(len(value))
-    length = powers.add_and_norm(value, -1.0, problem._data, 2.0, difference)
-    gradient = adjoint(difference if weights is None else weights * difference)
+    difference, adjoint = operator._linearized(x)  # a fresh copy of F(x), so it may be overwritten
+    length = powers.add_and_norm(difference, -1.0, problem._data, 2.0, difference)
+    gradient = adjoint(difference)
     if (weight := operator.domain.weight) != 1:  # lp pairs vectors without a weight
-        gradient = weight * gradient
-    return difference, math.sqrt(operator.codomain.weight) * length, gradient
+        gradient *= weight
+    return math.sqrt(operator.codomain.weight) * length, gradient

@@ -73,6 +73,11 @@ class FunctionOperator(Operator):
 
         return as_vector("forward(x)", self._forward(x.copy()), m), adjoint
 
+    def _linearized(self, x: Vector) -> tuple[Vector, Adjoint]:
+        """Our `linearize` checks what the functions give, so a step need not pay for that twice."""
+        is_ours = getattr(linearize := self.linearize, "__func__", 0) is FunctionOperator.linearize
+        return linearize(x) if is_ours else super()._linearized(x)
+
     def _knows_tangent(self) -> bool:
         is_ours = getattr(self.tangent, "__func__", None) is FunctionOperator.tangent
         return self._derivative is not None or not is_ours

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from dtigra.arrays import Vector, as_number
 from dtigra.kernels import powers
 from dtigra.kernels.convolution import aligned
-from dtigra.problem import Problem, weighted_misfit
+from dtigra.problem import Problem, misfit
 from dtigra.solvers.dual_steps import DIVERGED, VANISHING, Schedule, dual_steps, plain_dual_steps
 from dtigra.solvers.result import Callback, Iterate, Result, SparseCallback, Status
 from dtigra.solvers.steps import CappedStep, StepRule, as_rule
@@ -110,8 +110,7 @@ class Run:
             self.failure = Status.COLLAPSED
 
     def _misfit(self, x: Vector, _data: Vector, pull: Vector) -> float:
-        _, residual, gradient = weighted_misfit(self.problem, x.copy(), None)  # F may keep its x
-        pull[:] = gradient
+        residual, pull[:] = misfit(self.problem, x.copy())  # the operator may keep its x
         return residual
 
     def next_level(self, alpha: float) -> None:
