@@ -4,7 +4,17 @@ import math
 from typing import NamedTuple
 
 from dtigra.arrays import Vector
-from dtigra.solvers.automatic.level import ACCURATE, CLOSE, OPTIMAL, ROUGH, SHRUNK, Effort, minimise
+from dtigra.solvers.automatic.level import (
+    ACCURATE,
+    CLOSE,
+    EXACT_ZEROS,
+    ONWARD,
+    OPTIMAL,
+    ROUGH,
+    SHRUNK,
+    Effort,
+    minimise,
+)
 from dtigra.solvers.automatic.objective import Objective, Point
 
 MAX_LEVELS = 200
@@ -150,15 +160,11 @@ def centre(
     return best._replace(fits=best.point.residual <= goal.residual)
 
 
-def final_effort(objective: Objective, goal: Goal) -> Effort:
-    return OPTIMAL if goal.alpha or objective.p == 1 else ACCURATE
-
-
 def polish(objective: Objective, found: Candidate, delta: float, goal: Goal) -> Candidate:
     """The answer in this valley: α is chosen on rough minimisers, and checked on an exact one."""
-    effort = final_effort(objective, goal)
     if goal.alpha:
-        return found._replace(point=minimise(objective, found.point, goal.alpha, effort))
+        return found._replace(point=minimise(objective, found.point, goal.alpha, OPTIMAL))
+    effort = EXACT_ZEROS if objective.p == 1 else ONWARD if objective.is_large else ACCURATE
     rough = centre(objective, found, delta, goal, CLOSE)
     exact = centre(objective, rough, delta, goal, effort)
     return exact if exact.fits else found

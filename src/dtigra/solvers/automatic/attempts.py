@@ -21,7 +21,7 @@ from dtigra.solvers.automatic.verdict import distance, looks_stuck
 # differ in how far their exponent is from p towards 2, and in the share of windows left out.
 EASINGS, LEFT_OUT = (0, 0.5, 1, 0), (0.25, 0.75, 0)
 SPREADS = (0.1, 0.2, 0.4, 0.8, 1.6) * 8  # of the logarithms of further starts around x0
-SCOUTS = 32, 64, 128, 256  # in each round; two whole attempts end it
+SCOUTS = 32, 64, 128, 256  # in each round
 SCOUTED = 0.03  # of the signal: a scout that fits so closely is followed, whatever δ is
 
 
@@ -49,6 +49,9 @@ class Terrain:
         is_blind = self.lacks_data or not starts.has_slope(self.zero)
         return self.suits_scouts and is_blind and not self.is_convex
 
+    def windows_from(self, share: float) -> list[Vector]:
+        return self.windows[int(share * len(self.windows)) :]
+
     def is_suspect(self, x: Vector) -> bool:
         """With fewer data than unknowns, almost any valley holds a fit that is not sparse."""
         return self.lacks_data and not is_sparse(self.objective, x) and not self.is_convex
@@ -75,7 +78,7 @@ def _from_directions(
     objective, zero = terrain.objective, terrain.zero
     plans = zip(product(EASINGS, LEFT_OUT), starts.directions(zero), strict=False)
     for number, ((easing, left_out), direction) in enumerate(plans):
-        windows = terrain.windows[int(left_out * len(terrain.windows)) :]
+        windows = terrain.windows_from(left_out)
         windows += [np.ones(objective.data.size)] if easing else []
         p = objective.p + easing * (2 - objective.p)
         found = follow(
@@ -102,22 +105,39 @@ def _from_scouts(
     enough = max(1.1 * noise, SCOUTED * objective.signal)
     reports = scouts(objective, terrain.zero, enough)
     for count in SCOUTS:
-        best = None
+        unfitted = []
         for report in islice(reports, count):
-            if report.fits:
-                found = follow(objective, report.x, goal)
-                is_near = distance(found.point.x, report.x) < 0.5
-                yield Attempt(
-                    found, found.fits and (is_near or is_sparse(objective, found.point.x))
-                )
-            elif best is None or report.score < best.score:
-                best = report
-        if best:
-            found = follow(objective, best.x, goal)
-            yield Attempt(
-                found, found.fits and not goal.alpha and is_sparse(objective, found.point.x)
-            )
+            if not report.fits:
+                unfitted.append(report)
+                continue
+            found = follow(objective, report.x, goal)
+            # For p > 1 the minimiser is less sparse than the scout that found its valley.
+            sparsest = report.x if distance(found.point.x, report.x) < 0.5 else found.point.x
+            yield Attempt(found, found.fits and is_sparse(objective, sparsest))
+        if unfitted:
+            found = follow(objective, min(unfitted, key=lambda each: each.score).x, goal)
+            is_fit = found.fits and not goal.alpha
+            yield Attempt(found, is_fit and is_sparse(objective, found.point.x))
         yield from islice(others, 1)
+
+
+def _from_start(terrain: Terrain, x0: Vector, goal: Goal, noise: float) -> Iterator[Attempt]:
+    """A start that explains little of the data is trusted for its direction at most."""
+    objective, near = terrain.objective, 0.9 * terrain.objective.signal
+    point = objective.at(x0)
+    if (is_near := point.residual < near) and goal.alpha:  # a warm start
+        found = lower_alpha(objective, Candidate(point, goal.alpha, False), goal, ROUGH)
+    elif is_near:
+        found = follow(objective, x0, goal)
+    else:
+        windows = terrain.windows_from(LEFT_OUT[0])
+        noise = max(noise, goal.residual / starts.WINDOW_TAU)  # no closer than the goal asks
+        x = starts.through_windows(objective, x0, windows, objective.p, noise)
+        if (terrain.needs_scouts or terrain.is_convex) and not objective.at(x).residual < near:
+            return
+        found = follow(objective, x, goal)
+    is_vouched = is_near or not goal.alpha  # by the user, or by the discrepancy
+    yield Attempt(found, found.fits and is_vouched and not terrain.is_suspect(found.point.x))
 
 
 def attempts(terrain: Terrain, x0: Vector | None, goal: Goal, noise: float) -> Iterator[Attempt]:
@@ -126,24 +146,8 @@ def attempts(terrain: Terrain, x0: Vector | None, goal: Goal, noise: float) -> I
     if x0 is not None and objective.is_small:
         yield from _near_parameters(terrain, x0, goal)
     elif x0 is not None:
-        yield from _from_start(terrain, x0, goal)
+        yield from _from_start(terrain, x0, goal, noise)
     if terrain.suits_scouts:
         yield from islice(others, 0 if terrain.needs_scouts else 4)
         yield from _from_scouts(terrain, goal, noise, others)
     yield from others
-
-
-def _from_start(terrain: Terrain, x0: Vector, goal: Goal) -> Iterator[Attempt]:
-    """A start that explains little of the data is trusted for its direction at most."""
-    objective = terrain.objective
-    point, near = objective.at(x0), 0.9 * objective.signal
-    if not (is_near := point.residual < near):
-        point = objective.at(starts.sized(objective, x0))
-        if not point.residual < near and (terrain.needs_scouts or terrain.is_convex):
-            return
-    if goal.alpha and is_near:  # a warm start
-        found = lower_alpha(objective, Candidate(point, goal.alpha, False), goal, ROUGH)
-    else:
-        found = follow(objective, point.x, goal)
-    is_vouched = is_near or not goal.alpha  # by the user, or by the discrepancy
-    yield Attempt(found, found.fits and is_vouched and not terrain.is_suspect(found.point.x))

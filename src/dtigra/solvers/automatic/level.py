@@ -9,7 +9,7 @@ from dtigra.solvers.automatic.gauss_newton import gauss_newton_steps
 from dtigra.solvers.automatic.objective import Objective, Point
 from dtigra.solvers.automatic.proximal import proximal_steps
 
-PATIENCE, CREEP = 10, 0.99
+PATIENCE, CREEP = 10, 0.99  # a fit is given up if so many steps leave this much of the residual
 SHRUNK = 1e-6  # a penalty this far below the level's first means that x is falling to zero
 
 
@@ -26,7 +26,8 @@ CLOSE = Effort(tolerance=0.02, steps=300)
 ONWARD = Effort(tolerance=3e-3, steps=100)
 DISTINCT = Effort(tolerance=3e-3, steps=1000)
 ACCURATE = Effort(tolerance=1e-4, steps=1000)
-OPTIMAL = Effort(tolerance=1e-4, steps=20_000, violation=2e-3)
+EXACT_ZEROS = Effort(tolerance=3e-3, steps=2000, violation=8e-3)
+OPTIMAL = Effort(tolerance=1e-3, steps=20_000, violation=2e-3)
 
 
 def _run(steps: Iterator[Point], point: Point, effort: Effort) -> Point:
@@ -51,7 +52,8 @@ def minimise(
     if not 0 < point.functional(alpha) < math.inf:
         return point
     if is_dense or objective.is_small:
-        steps = gauss_newton_steps(objective, point, alpha, effort.tolerance)
+        tolerance = effort.tolerance if effort.violation == math.inf else 1e-7
+        steps = gauss_newton_steps(objective, point, alpha, tolerance)
         point = _run(steps, point, effort)
         if not point.violation(alpha) > effort.violation:  # only proximal steps give exact zeros
             return point

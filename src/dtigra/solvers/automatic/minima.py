@@ -10,6 +10,7 @@ from dtigra.solvers.automatic.objective import Objective, Point
 from dtigra.solvers.automatic.verdict import FEW_DATA, distance, looks_stuck
 
 NEAR = 0.05  # the relative distance within which two answers are the same
+OVERFITTED = 4  # with many unknowns, a valley that needs an α so much smaller fits only by force
 AGREEING = 4  # the search ends once this many attempts have reached its best minimum
 
 
@@ -73,17 +74,22 @@ def is_behind_ridge(objective: Objective, point: Point, other: Point, alpha: flo
 def rivals(
     objective: Objective, answer: Candidate, others: Sequence[Candidate], goal: Goal
 ) -> list[Candidate]:
-    """Those of `others` that are other minima at the answer's α, and not just unfinished runs."""
+    """Those of `others` that are other minima at the answer's α, and not just unfinished runs.
+
+    Each is then followed to a smaller α, if it needs that to fit the data.
+    """
     alpha, distinct, kept = answer.alpha, [answer.point], []
     for other in others:
+        if not objective.is_small and other.alpha < alpha / OVERFITTED:
+            continue
         point = minimise(objective, other.point, alpha, DISTINCT)
         if all(
             distance(point.x, known.x) > NEAR and is_behind_ridge(objective, point, known, alpha)
             for known in distinct
         ):
             distinct.append(point)
-            fits = goal.alpha or point.residual <= goal.residual
-            kept.append(Candidate(point, alpha, True) if fits else other)
+            kept.append(lower_alpha(objective, Candidate(point, alpha, False), goal, CLOSE))
+    kept = [each for each in kept if each.fits and distance(each.point.x, answer.point.x) > NEAR]
     return sorted(kept, key=lambda each: each.point.functional(alpha))
 
 

@@ -15,6 +15,7 @@ from dtigra.solvers.automatic.progress import Progress, Units
 from dtigra.spaces import duality_map
 
 FEW_UNKNOWNS = 16  # up to here, the whole of F'(x) is cheap
+MANY_UNKNOWNS = 2**14  # beyond this, time and memory count for more than the last digits
 
 
 class OutOfBudget(Exception):
@@ -46,11 +47,11 @@ class Point(NamedTuple):
         return self.residual * self.residual / 2 + alpha / self.p * self.penalty
 
     def gradient(self, alpha: float) -> Vector:
-        """∇Φ_α, or for p = 1 the subgradient nearest to zero."""
-        pull = self.misfit_gradient
-        if self.p > 1:
-            return pull + alpha * self.dual
-        return pull + np.where(self.x == 0, np.clip(-pull, -alpha, alpha), alpha * self.dual)
+        """∇Φ_α. A zero stands for any x_i that underflows, which for p near 1 makes a kink."""
+        pull, kink = self.misfit_gradient, alpha * 1e-290 ** (self.p - 1)
+        return pull + np.where(
+            self.dual == 0, np.minimum(np.maximum(-pull, -kink), kink), alpha * self.dual
+        )
 
     def violation(self, alpha: float) -> float:
         """Of the optimality conditions, as a share of the penalty's largest slope."""
@@ -90,6 +91,10 @@ class Objective:
     @property
     def is_small(self) -> bool:
         return self.unknowns <= FEW_UNKNOWNS
+
+    @property
+    def is_large(self) -> bool:
+        return self.unknowns > MANY_UNKNOWNS
 
     @property
     def signal(self) -> float:

@@ -44,7 +44,7 @@ def column_sizes(objective: Objective, x: Vector) -> Vector:
 
 def curvature_at(objective: Objective, x: Vector, known: Curvature | None) -> Curvature:
     if known is None:
-        rows = np.empty((30 if x.size <= 2**14 else 10, x.size))
+        rows = np.empty((10 if objective.is_large else 30, x.size))
         return Curvature(x, column_sizes(objective, x), 1.0, rows, rows, 0)
     if norm(x - known.anchor, 2.0) > MOVED * norm(x, 2.0):
         return known._replace(anchor=x, columns=column_sizes(objective, x))

@@ -19,6 +19,7 @@ from dtigra.solvers.automatic.starts import has_slope, typical
 
 MOST_RANKED = 2048  # unknowns for which each spike is tried
 LEVELS, STEPS, FACTOR = 40, 4, 0.8  # of a scout; α falls by the factor at each level
+SPARSE, CROWDED = 1 / 5, 1 / 3  # shares of `_room`: what counts as few, and what ends a scout
 RELIEF = 5  # the largest unknown bears 1 / (1 + RELIEF) of α
 KEPT = 0.4  # the share of the best scout's unknowns that a new one starts from
 AGEING = 0.05  # what the best scout's score loses each time that another fails
@@ -30,15 +31,15 @@ class Scout(NamedTuple):
     fits: bool
 
 
-def most_active(objective: Objective) -> float:
-    """The number of unknowns beyond which a fit is not sparse."""
-    return max(1, min(objective.data.size, objective.unknowns) / 3)
+def _room(objective: Objective) -> int:
+    """The number of unknowns that the data can determine at most."""
+    return min(objective.data.size, objective.unknowns)
 
 
 def is_sparse(objective: Objective, x: Vector) -> bool:
     """Few unknowns hold 98% of ‖x‖². This allows for the small ones that p > 1 leaves."""
     squares = np.sort(x / (largest(x) or 1) * x)[::-1]
-    return bool(squares[: int(most_active(objective))].sum() >= 0.98 * squares.sum())
+    return bool(squares[: math.ceil(SPARSE * _room(objective))].sum() >= 0.98 * squares.sum())
 
 
 def spikes(objective: Objective) -> Iterator[Vector]:
@@ -101,7 +102,7 @@ def scout(objective: Objective, x: Vector, enough: float) -> Scout:
     for _ in range(LEVELS if 0 < bend < math.inf else 0):
         alpha = FACTOR * min(alpha, largest(point.misfit_gradient))
         point, bend = _level(objective, point, alpha, bend)
-        if (active := np.count_nonzero(point.x)) > most_active(objective):
+        if (active := np.count_nonzero(point.x)) > CROWDED * _room(objective):
             break
         if point.residual <= enough:
             return Scout(point.x, -math.inf, True)

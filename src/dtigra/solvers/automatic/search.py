@@ -10,7 +10,7 @@ from dtigra.arrays import Vector
 from dtigra.solvers.automatic import verdict
 from dtigra.solvers.automatic.alpha import Candidate, Goal, centre, fit_first, lower_alpha, polish
 from dtigra.solvers.automatic.attempts import Terrain, attempts
-from dtigra.solvers.automatic.level import CLOSE, ONWARD, ROUGH
+from dtigra.solvers.automatic.level import CLOSE, ONWARD
 from dtigra.solvers.automatic.minima import Minimum, is_agreed, podium, tally
 from dtigra.solvers.automatic.objective import Objective, OutOfBudget, Point
 from dtigra.solvers.automatic.scouts import is_sparse
@@ -88,59 +88,74 @@ def _beside_zero(
         yield Answer(point, alpha, Status.CONVERGED, verdict.ZERO_FITS, (zero,))
 
 
+def _failure(
+    objective: Objective, findings: Findings, found: list[Candidate], goal: Goal, floor: Floor
+) -> Answer:
+    if findings.is_cut_short:
+        raise OutOfBudget
+    if (best := found[0]).point.residual == math.inf:
+        return Answer(best.point, best.alpha, Status.DIVERGED)
+    is_sure = findings.is_conclusive or findings.minima[0].visits >= 3
+    message = verdict.why_stalled(objective, best.point, goal.residual, is_sure, floor)
+    return Answer(best.point, best.alpha, Status.STALLED, message)
+
+
+def _success(
+    terrain: Terrain,
+    findings: Findings,
+    ranked: list[Candidate],
+    delta: float,
+    goal: Goal,
+    floor: Floor,
+) -> Answer:
+    objective, (point, alpha, _) = terrain.objective, ranked[0]
+    others = tuple(each.point for each in ranked[1:])
+    if goal.alpha:
+        if point.violation(alpha) > 0.01:
+            return Answer(point, alpha, Status.STALLED, verdict.NOT_OPTIMAL)
+        others = tuple(each for each in others if each.residual <= 1.1 * max(delta, point.residual))
+    is_dense = not (findings.is_conclusive or is_sparse(objective, point.x))
+    is_lone = findings.minima[0].visits == 1
+    is_doubtful = is_dense and (terrain.is_suspect(point.x) or (is_lone and terrain.needs_scouts))
+    doubts = (
+        verdict.NOT_SPARSE if is_doubtful else "",
+        verdict.on_alternatives(point, alpha, others),
+        verdict.on_residual(objective, point, delta, floor),
+    )
+    return Answer(point, alpha, Status.CONVERGED, " ".join(filter(None, doubts)), others)
+
+
+def _noise_to_aim_at(objective: Objective, delta: float, goal: Goal, floor: Floor) -> float:
+    if goal.alpha and not delta:
+        return ASSUMED_NOISE * objective.signal
+    noise = floor.likely if floor.exceeds_delta else delta
+    return noise if objective.is_small else max(noise, PRETENDED_NOISE * objective.signal)
+
+
 def answers(
     objective: Objective, x0: Vector | None, delta: float, tau: float, alpha: float
 ) -> Iterator[Answer]:
     """Ever better answers, as the budget may end at any time. α is 0 unless it is fixed."""
     goal = Goal(alpha=alpha) if alpha else Goal(tau * delta)
     zero = objective.at(np.zeros(objective.unknowns))
-    objective.progress.show(zero if x0 is None else objective.at(x0), alpha)
-    objective.progress.show(zero, alpha)
+    for point in [zero] if x0 is None else [objective.at(x0), zero]:
+        objective.progress.show(point, alpha)
     if not alpha and objective.norm(zero.difference) <= goal.residual:
         yield from _beside_zero(objective, zero, x0, delta, goal)
         return
     terrain = Terrain(objective, zero)
     floor = Floor() if alpha else verdict.noise_floor(objective, delta, goal.residual)
-    noise = floor.likely if floor.exceeds_delta else delta
-    if alpha and not delta:
-        noise = ASSUMED_NOISE * objective.signal
-    if not objective.is_small:
-        noise = max(noise, PRETENDED_NOISE * objective.signal)
-    minima, is_conclusive, is_cut_short = explore(
-        terrain, x0, goal if alpha else Goal(tau * noise), noise
-    )
-    found = [refine(terrain, each.found, goal, floor) for each in minima[:REFINED]]
-    found += [m.found for m in minima[REFINED:] if alpha or m.found.point.residual <= goal.residual]
-    fitting = [each for each in found if each.fits]
+    noise = _noise_to_aim_at(objective, delta, goal, floor)
+    findings = explore(terrain, x0, goal if alpha else Goal(tau * noise), noise)
+    found = [each.found for each in findings.minima]
+    if findings.is_conclusive and found[1:] and terrain.needs_scouts:  # dense fits mean nothing
+        found[1:] = [each for each in found[1:] if is_sparse(objective, each.point.x)]
+    found[:REFINED] = [refine(terrain, each, goal, floor) for each in found[:REFINED]]
+    fitting = [c for c in found if c.fits and (alpha or c.point.residual <= goal.residual)]
     if not fitting:
-        if is_cut_short:
-            raise OutOfBudget
-        point, alpha, _ = found[0]
-        if point.residual == math.inf:
-            yield Answer(point, alpha, Status.DIVERGED)
-            return
-        is_sure = minima[0].visits >= 3 or is_conclusive
-        message = verdict.why_stalled(objective, point, goal.residual, is_sure, floor)
-        yield Answer(point, alpha, Status.STALLED, message)
+        yield _failure(objective, findings, found, goal, floor)
         return
-    if terrain.needs_scouts and is_conclusive:
-        fitting[1:] = [each for each in fitting[1:] if is_sparse(objective, each.point.x)]
-    if alpha:
-        fitting.append(lower_alpha(objective, Candidate(zero, alpha, False), goal, ROUGH))
-    for (point, alpha, _), *others in podium(objective, fitting, delta, goal):
-        points = tuple(other.point for other in others)
-        if goal.alpha:
-            points = tuple(
-                each for each in points if each.residual <= 1.1 * max(delta, point.residual)
-            )
-        doubts = [
-            verdict.on_residual(objective, point, delta, floor),
-            ""
-            if (is_conclusive and terrain.needs_scouts) or not terrain.is_suspect(point.x)
-            else verdict.NOT_SPARSE,
-            verdict.on_alternatives(point, alpha, points),
-        ]
-        if goal.alpha and point.violation(alpha) > 0.01:
-            yield Answer(point, alpha, Status.STALLED, verdict.NOT_OPTIMAL)
-        else:
-            yield Answer(point, alpha, Status.CONVERGED, " ".join(filter(None, doubts)), points)
+    if alpha and zero.functional(alpha) <= (1 + 1e-9) * fitting[0].point.functional(alpha):
+        fitting = [Candidate(zero, alpha, True)]
+    for ranked in podium(objective, fitting, delta, goal):
+        yield _success(terrain, findings, ranked, delta, goal, floor)

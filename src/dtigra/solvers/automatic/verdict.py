@@ -16,7 +16,7 @@ FEW_DATA = 20  # with fewer, a pattern cannot be told from noise
 EXACT = 1e-8  # of the signal: a residual below this counts as none
 UNSETTLED = "The data are fitted, but the search ended before it had minimised the functional."
 NOT_SPARSE = (
-    "The answer is not sparse. With fewer data than unknowns that is a sign of a wrong valley; "
+    "The answer is not sparse. With so few data that is a sign of a wrong valley; "
     "try another start, a larger max_evaluations or a smaller p."
 )
 ZERO_FITS = "The answer is not unique: zero fits the data too, with a lower functional."
