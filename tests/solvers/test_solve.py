@@ -83,7 +83,7 @@ def test_a_good_start_keeps_its_valley(sign):
     assert np.linalg.norm(result.x - sign * TRUTH) < 0.3
 
 
-@pytest.mark.parametrize("budget", [10, 11, 60])
+@pytest.mark.parametrize("budget", [10, 11, 200])
 def test_budget_and_callback(budget):
     problem, x0 = paper_cell(1.2, 0.005)
     seen = []

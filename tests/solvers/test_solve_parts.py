@@ -18,6 +18,13 @@ A = np.random.default_rng(0).standard_normal((20, 30))
 PARABOLA = FunctionOperator(lambda x: x * x + x, lambda x, r: (2 * x + 1) * r, 1)
 
 
+@pytest.fixture(autouse=True)
+def quietly():
+    """As behind the door of `solve`."""
+    with np.errstate(all="ignore"):
+        yield
+
+
 def objective_of(operator, data, p=2.0, **more):
     return Objective.of(Problem(operator, data, 0.0, p), **more)
 

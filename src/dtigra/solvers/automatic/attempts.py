@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property
-from itertools import islice, product
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -17,9 +17,8 @@ from dtigra.solvers.automatic.objective import Objective, Point
 from dtigra.solvers.automatic.scouts import is_sparse, scouts
 from dtigra.solvers.automatic.verdict import distance, looks_stuck
 
-# Narrow windows and a sparse penalty can both favour a wrong valley early on. So the attempts
-# differ in how far their exponent is from p towards 2, and in the share of windows left out.
-EASINGS, LEFT_OUT = (0, 0.5, 1, 0), (0.25, 0.75, 0)
+ATTEMPTS = 12  # from directions of our own
+LEFT_OUT = 0.25, 0.75, 0  # in turn, this share of the windows, as narrow ones can mislead
 SPREADS = (0.1, 0.2, 0.4, 0.8, 1.6) * 8  # of the logarithms of further starts around x0
 SCOUTS = 32, 64, 128, 256  # in each round
 SCOUTED = 0.03  # of the signal: a scout that fits so closely is followed, whatever δ is
@@ -38,6 +37,8 @@ class Terrain:
         self.windows = list(windows_of(objective.operator))
         self.lacks_data = objective.data.size < objective.unknowns and objective.p < 2
         self.suits_scouts = not (objective.is_small or self.windows or objective.p == 2)
+        # A fit that the gradient at zero leads to is trusted, unless a search is cheap or advised.
+        self.leads_from_zero = starts.has_slope(zero) and not (self.windows or objective.is_small)
 
     @cached_property
     def is_convex(self) -> bool:
@@ -69,31 +70,26 @@ def _near_parameters(terrain: Terrain, x0: Vector, goal: Goal) -> Iterator[Attem
     random, objective = np.random.default_rng(0), terrain.objective
     for way, spread in [(fit_first, 0), (follow, 0), *((fit_first, s) for s in SPREADS)]:
         found = way(objective, x0 * np.exp(random.normal(0, spread, x0.size)), goal)
-        yield Attempt(found, found.fits)
+        is_trusted = found.fits and not terrain.is_suspect(found.point.x)
+        yield Attempt(found, is_trusted or terrain.is_convex)
 
 
 def _from_directions(
     terrain: Terrain, x0: Vector | None, goal: Goal, noise: float
 ) -> Iterator[Attempt]:
-    objective, zero = terrain.objective, terrain.zero
-    plans = zip(product(EASINGS, LEFT_OUT), starts.directions(zero), strict=False)
-    for number, ((easing, left_out), direction) in enumerate(plans):
-        windows = terrain.windows_from(left_out)
-        windows += [np.ones(objective.data.size)] if easing else []
-        p = objective.p + easing * (2 - objective.p)
-        found = follow(
-            objective, starts.through_windows(objective, direction, windows, p, noise), goal
-        )
-        # The data alone led from zero to this fit, and there are enough of them to trust it.
-        is_led = (
-            number == 0 and starts.has_slope(zero) and not (terrain.windows or objective.is_small)
-        )
-        is_led = is_led and not (goal.alpha and looks_stuck(objective, found.point))
-        if (objective.is_small or number == 0) and terrain.is_worth_fitting_first(found, goal):
+    objective = terrain.objective
+    for number, direction in enumerate(islice(starts.directions(terrain.zero), ATTEMPTS)):
+        windows = terrain.windows_from(LEFT_OUT[number % len(LEFT_OUT)])
+        x = starts.through_windows(objective, direction, windows, noise)
+        found, is_first = follow(objective, x, goal), number == 0
+        if (objective.is_small or is_first) and terrain.is_worth_fitting_first(found, goal):
             yield Attempt(found)
-            found = fit_first(objective, found.point.x if number or x0 is None else x0, goal)
-        is_trusted = is_led and found.fits and not terrain.is_suspect(found.point.x)
-        yield Attempt(found, is_trusted or terrain.is_convex)
+            found = fit_first(objective, x0 if is_first and x0 is not None else found.point.x, goal)
+        is_fit = not looks_stuck(objective, found.point) if goal.alpha else found.fits
+        is_led = is_first and terrain.leads_from_zero and is_fit
+        yield Attempt(
+            found, (is_led and not terrain.is_suspect(found.point.x)) or terrain.is_convex
+        )
 
 
 def _from_scouts(
@@ -132,7 +128,7 @@ def _from_start(terrain: Terrain, x0: Vector, goal: Goal, noise: float) -> Itera
     else:
         windows = terrain.windows_from(LEFT_OUT[0])
         noise = max(noise, goal.residual / starts.WINDOW_TAU)  # no closer than the goal asks
-        x = starts.through_windows(objective, x0, windows, objective.p, noise)
+        x = starts.through_windows(objective, x0, windows, noise)
         if (terrain.needs_scouts or terrain.is_convex) and not objective.at(x).residual < near:
             return
         found = follow(objective, x, goal)

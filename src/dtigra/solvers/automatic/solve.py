@@ -1,6 +1,7 @@
 """The public function, and the result that it gives."""
 
 import math
+from dataclasses import replace
 from typing import Annotated
 
 import numpy as np
@@ -43,7 +44,7 @@ def solve(
     delta, fixed = units.problem.delta, (alpha or 0.0) / units.alpha
     tau *= 1 - 1e-4  # so that the goal is met for the data before their rounding, too
     progress = Progress(units, callback, 0.0 if alpha else tau * delta)
-    objective = Objective.of(units.problem, max_evaluations - 1, progress)  # one for the residual
+    objective = Objective.of(units.problem, max_evaluations - 3, progress)  # three for the end
     start = np.asarray(x0) / units.x if x0 is not None and np.any(x0) else None  # zero is no start
     answer = None
     try:
@@ -60,6 +61,7 @@ def solve(
         residual, point, reached = progress.best_fit
         fits = residual <= tau * delta and not alpha
         ending = (Status.CONVERGED, UNSETTLED) if fits else (Status.MAX_ITERATIONS, "")
+        point = replace(objective, budget=math.inf).at(point.x)  # it may be an easier problem's
         answer = Answer(point, reached, *ending)
     progress.level(answer.point, answer.alpha)
     x = units.x * answer.point.x

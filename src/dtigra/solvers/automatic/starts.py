@@ -70,12 +70,12 @@ def directions(zero: Point) -> Iterator[Vector]:
 
 
 def through_windows(
-    objective: Objective, direction: Vector, windows: Sequence[Vector], p: float, noise: float
+    objective: Objective, direction: Vector, windows: Sequence[Vector], noise: float
 ) -> Vector:
-    """A rough solution, from fitting the data under each window in turn, with the exponent p."""
+    """A rough solution, from fitting the data under each window in turn."""
     x = None
     for window in windows:
-        eased, share = objective.eased(window, p), noise * math.sqrt(window.mean())
+        eased, share = objective.eased(window, objective.p), noise * math.sqrt(window.mean())
         if eased.signal > 3 * share:
             goal = Goal(WINDOW_TAU * share)
             start = first_level(eased, sized(eased, direction) if x is None else x, goal)
