@@ -120,6 +120,12 @@ def test_a_level_ends_at_the_known_minimiser(n, p):
         assert np.array_equal(x == 0, abs(slopes * data) < 1.5)
 
 
+def test_an_unknown_that_starts_at_zero_can_grow():
+    objective = objective_of(Diagonal([1, 1]), [2, 2], 1.5)
+    x = level.minimise(objective, objective.at(np.array([1.0, 0])), 1.0, level.ACCURATE).x
+    np.testing.assert_allclose(x, [1, 1], rtol=1e-3)  # x + √x = 2
+
+
 # How to choose α
 
 

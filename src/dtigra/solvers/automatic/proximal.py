@@ -21,7 +21,6 @@ from dtigra.spaces import duality_map
 PROBES = 5
 SCATTER = 0.5  # the variance that so few probes give to the logarithm of a column
 MOVED = 0.6  # the relative change of x after which the columns are estimated anew
-LONGEST_MOVE = 0.5  # relative to ‖x‖, so that no step jumps to zero or out of the valley
 # The penalty governs an unknown if it leaves less than this share of the misfit's own step,
 GOVERNED = 0.03
 FADING = 0.3  # or if the proximal step leaves less than this share of the unknown.
@@ -82,13 +81,11 @@ def _target(point: Point, alpha: float, known: Curvature) -> tuple[Vector, float
 
 
 def _backtrack(
-    objective: Objective, point: Point, alpha: float, z: Vector, columns: Vector
+    objective: Objective, point: Point, alpha: float, z: Vector
 ) -> tuple[Point, float] | None:
     """A point on the way to z at which Φ_α is lower, and its share of the way."""
     before, promise, move = point.functional(alpha), _promise(point, alpha, z), z - point.x
-    size, length = (math.sqrt(dot(v, columns * v)) for v in (point.x, move))
-    share = min(1.0, LONGEST_MOVE * size / (length or 1)) or 1.0
-    rounding = 1e-14 * before
+    share, rounding = 1.0, 1e-14 * before
     for _ in range(30):
         trial = objective.at(z if share == 1 else point.x + share * move, before + rounding)
         if (rise := trial.functional(alpha) - before) <= rounding:
@@ -111,7 +108,7 @@ def proximal_steps(
         is_close = not promise > (tolerance * point.residual) * (tolerance * point.residual)
         if is_close and not point.violation(alpha) > violation:
             return
-        if not (found := _backtrack(objective, point, alpha, z, known.columns)):
+        if not (found := _backtrack(objective, point, alpha, z)):
             return
         new, share = found
         row, scale = known.steps % len(known.moves), known.scale
