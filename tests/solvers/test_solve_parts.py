@@ -166,6 +166,19 @@ def test_the_lower_functional_ranks_first(order):
     assert [(round(found.point.x[0]), visits) for found, visits in ranked] == [(2, 2), (-3, 1)]
 
 
+def test_a_fit_ranks_before_any_failure_and_failures_by_their_residual():
+    objective, goal, ranked = objective_of(PARABOLA, [6]), Goal(1e-3), []
+    for x in (1.0, 1.9, 0.5):
+        ranked = minima.tally(
+            objective, ranked, Candidate(objective.at(np.array([x])), 1, False), goal
+        )
+    assert ranked[0].found.point.x == 1.9
+    ranked = minima.tally(
+        objective, ranked, alpha.fit_first(objective, np.array([-3.3]), goal), goal
+    )
+    assert ranked[0].found.point.x == pytest.approx(-3, abs=1e-3)
+
+
 def test_a_lower_alternative_takes_the_lead():
     objective, goal = objective_of(PARABOLA, [6]), Goal(1.1e-3)
     found = [alpha.fit_first(objective, np.array([x]), goal) for x in (-3.3, 2.2)]

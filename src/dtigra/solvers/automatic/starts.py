@@ -79,5 +79,7 @@ def through_windows(
         if eased.signal > 3 * share:
             goal = Goal(WINDOW_TAU * share)
             start = first_level(eased, sized(eased, direction) if x is None else x, goal)
+            if x is not None and start.point.residual <= goal.residual:
+                continue
             x = lower_alpha(eased, start, goal, IN_WINDOW, levels=8).point.x
     return sized(objective, direction) if x is None else x
