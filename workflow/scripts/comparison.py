@@ -3,6 +3,7 @@ from dtigra.files.atomic import write_text
 from dtigra.files.netcdf import read_dataset
 from dtigra.files.pictures import save_figure
 from dtigra.studies.comparison import summary
+from dtigra.studies.comparison.overview import overview
 from dtigra.studies.comparison.profile import profile
 from dtigra_runtime.job import arguments
 
@@ -17,5 +18,5 @@ table = summary.table(scores)
 write_text(as_csv([score.row() for score in scores]), csv)
 write_text(table.markdown(), markdown)
 write_text(html_page("The methods compared", table.html()), html)
-save_figure(summary.figure(scores, truth.title), pictures[:2])
+save_figure(overview(scores, truth.title), pictures[:2])
 save_figure(profile(drawn, truth.title), pictures[2:])

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterable
-from itertools import cycle
 from typing import Any
 
 from matplotlib.axes import Axes
@@ -13,12 +12,34 @@ from matplotlib.ticker import LogLocator, NullLocator
 TRUTH_COLOUR = "#009900"  # the paper's green!60!black
 RECONSTRUCTION_COLOUR = "#0000ff"
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
-_COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#7b3294", "#8c510a")
+# Okabe and Ito's colours, which the colour-blind can tell apart.
+_OUR_COLOURS = {
+    "tigra": "#0072b2",
+    "landweber": "#d55e00",
+    "solve": "#009e73",
+    "irgnm": "#cc79a7",
+    "nesterov": "#e69f00",
+}
+_OTHER_COLOURS = (
+    *("#7b3294", "#56b4e9", "#8c510a", "#e6194b", "#808000", "#000080", "#f032e6", "#00ced1"),
+    *("#800000", "#7fc900", "#708090", "#9370ff", "#005a32", "#fa8072", "#2f2fff", "#c2a878"),
+    "#b0006d",
+)
+
+
+def colour(method: str) -> str:
+    """It depends on the method's name alone, so it is the same in every picture and every run.
+
+    A user's method never gets the colour of one of ours. Two of theirs share a colour one time in
+    17. As that number is prime, names that differ in one digit never do.
+    """
+    number = int.from_bytes(method.encode())
+    return _OUR_COLOURS.get(method, _OTHER_COLOURS[number % len(_OTHER_COLOURS)])
 
 
 def colours(methods: Iterable[str]) -> dict[str, str]:
-    """A colour for each method, in their order."""
-    return dict(zip(dict.fromkeys(methods), cycle(_COLOURS)))
+    """The colour of each method, by its name and not by its title."""
+    return {method: colour(method) for method in methods}
 
 
 def as_text(title: str) -> str:

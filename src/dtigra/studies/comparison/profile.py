@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from dtigra.arrays import Vector
-from dtigra.experiment.style import as_text, colours, legend_below, panels
+from dtigra.experiment.style import as_text, colour, legend_below, panels
 from dtigra.studies.comparison.summary import Score
 
 
@@ -20,7 +20,7 @@ def ratios(scores: Sequence[Score]) -> Vector:
 
 
 def profile(scores: Sequence[Score], case: str) -> Figure:
-    table, palette = ratios(scores), colours(score.label for score in scores)
+    table = ratios(scores)
     title = f"Performance profile on {as_text(case)}: {table.shape[1]} runs of each method"
     figure, [[axis]] = panels(1, 1, title)
     figure.set_size_inches(8, 4.8)
@@ -28,7 +28,7 @@ def profile(scores: Sequence[Score], case: str) -> Figure:
     for score, row in zip(scores, table, strict=True):
         factors = np.unique([1, *row[np.isfinite(row)], end])
         shares = 100 * np.searchsorted(np.sort(row), factors, side="right") / row.size
-        style = {"color": palette[score.label], "label": as_text(score.label)}
+        style = {"color": colour(score.runs.method), "label": as_text(score.label)}
         axis.semilogx(factors, shares, drawstyle="steps-post", **style)
     axis.set(xlim=(1, end), ylim=(-1, 101), ylabel="runs solved within that factor, %")
     axis.set_xlabel("evaluations, as a factor of the best method's on the same run")

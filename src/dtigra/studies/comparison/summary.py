@@ -1,4 +1,4 @@
-"""Success, error and evaluations of each method, as a table and a figure."""
+"""Success, error and evaluations of each method, as a table."""
 
 import json
 from collections.abc import Sequence
@@ -8,11 +8,9 @@ from typing import Any
 
 import numpy as np
 import xarray as xr
-from matplotlib.figure import Figure
 
 from dtigra.experiment.cells import shortest
 from dtigra.experiment.markup import Row, Table
-from dtigra.experiment.style import as_text, colours, legend_below, panels
 
 LARGEST_ERROR = 0.5  # half that of x = 0
 CAPTION = (
@@ -138,30 +136,3 @@ def table(scores: Sequence[Score]) -> Table:
     ]
     has_suite = any(score.problems == "suite" for score in scores)
     return Table(CAPTION + SUITE_CAPTION * has_suite, header, lines)
-
-
-def figure(scores: Sequence[Score], case: str) -> Figure:
-    groups = list(dict.fromkeys(score.problems for score in scores))
-    picture, [axes] = panels(1, 3, f"The methods on {as_text(case)}", sharey=True)
-    palette = colours(score.label for score in scores)
-    height = 0.8 / len(palette)
-    picture.set_size_inches(11, 2 + 0.17 * len(palette) * len(groups))
-    for line, group in enumerate(groups):
-        members = [score for score in scores if score.problems == group]
-        for place, score in enumerate(members):
-            y, row = line + height * (place - (len(members) - 1) / 2), score.row()
-            colour = palette[score.label]
-            bar = axes[0].barh(
-                y, 100 * row["success_rate"], 0.9 * height, color=colour, label=as_text(score.label)
-            )
-            axes[0].bar_label(bar, [f"{row['solved']}/{row['runs']}"], size=7, padding=2)
-            for axis, name in ((axes[1], "error"), (axes[2], "evaluations")):
-                values = score.runs[name].values
-                axis.semilogx(values, np.full(values.size, y), ".", c=colour, alpha=0.35, ms=4)
-                axis.plot(row[f"median_{name}"], y, "D", c=colour, ms=5)
-    axes[0].set(xlabel="solved, %", xlim=(0, 112), ylim=(len(groups) - 0.5, -0.5))
-    axes[0].set_yticks(range(len(groups)), groups)
-    axes[1].set_xlabel("relative error of each run, and median")
-    axes[2].set_xlabel("operator evaluations")
-    legend_below(picture)
-    return picture

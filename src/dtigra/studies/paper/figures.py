@@ -11,7 +11,7 @@ from dtigra.arrays import Vector
 from dtigra.experiment.cells import Cell, percent, shortest
 from dtigra.experiment.style import (
     RECONSTRUCTION_COLOUR,
-    colours,
+    colour,
     legend_below,
     make_logarithmic,
     set_panel_title,
@@ -59,12 +59,12 @@ def convergence(runs: Sequence[xr.Dataset]) -> Figure:
     labels = {"residual": "residual ‖F(x) − data‖", "alpha": "α", "error": "relative ℓᵖ error"}
     for run in runs:
         column = axes[:, norms.index(run.start_norm)]
-        colour, name = colours(METHOD_NAMES)[run.method], METHOD_NAMES[run.method]
+        shade, name = colour(run.method), METHOD_NAMES[run.method]
         steps = run.iteration.values + 1
         for axis, (quantity, label) in zip(column, labels.items(), strict=True):
             values = np.where(run[quantity] > 0, run[quantity], np.nan)
-            axis.plot(steps, values, color=colour, label=name)
-            axis.plot(steps[-1], values[-1], "o" if run.status == "converged" else "x", c=colour)
+            axis.plot(steps, values, color=shade, label=name)
+            axis.plot(steps[-1], values[-1], "o" if run.status == "converged" else "x", c=shade)
             axis.set(xlabel="step k + 1", ylabel=label)
             axis.label_outer()
         goal = json.loads(run.settings)["tau"] * run.absolute_delta
