@@ -49,9 +49,10 @@ rule all:
     input:
         wanted(
             *paper_files(),
-            *expand(rules.methods_table.output, tree=TREE),
+            *expand(rules.methods_table.output, tree=TREES),
+            *(rules.methods_cases.output if HAS_SEVERAL_CASES else []),
             *expand(
-                rules.methods_figure.output, tree=TREE, picture=["reconstructions", "evaluations"]
+                rules.methods_figure.output, tree=TREES, picture=["reconstructions", "evaluations"]
             ),
             *rules.own.input,
         ),

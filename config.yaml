@@ -7,7 +7,8 @@ seed: 0  # of the noise and the starts
 starts: independent
 
 plugins: []  # your files with methods and cases; see docs/own-method.md
-case: autoconvolution  # the test problem; also elliptic, hammerstein, or one of yours
+# The test problem, or a list of several. docs/methods.md has ours, and you can add yours.
+case: autoconvolution
 
 # A method or a case has its settings under its name. For one that is not listed here, the
 # settings are its function's keywords, such as irgnm: {tau: 1.5} or elliptic: {n: 64}.

@@ -10,6 +10,7 @@ from dtigra.studies.methods import pictures, table
 
 def chunk(method, p, status, error, evaluations):
     values = {"status": status, "error": error, "evaluations": evaluations}
+    values["seconds"] = [count / 100 for count in evaluations]
     attrs = {"method": method, "title": method.upper(), "p": p, "settings": json.dumps({"tau": 2})}
     return xr.Dataset({k: ("draw", v) for k, v in values.items()}, {"draw": [0, 1]}, attrs)
 
@@ -28,9 +29,9 @@ SCORES = [summary.on_grid("all", runs) for runs in METHODS]
 def test_scores_by_hand():
     lines = summary.table([SCORES[0], *summary.grid_scores(METHODS[:1], [])]).rows
     assert lines == [
-        ["all", "A, τ = 2", "3", "2 of 4 (50%)", "0.15", "10", "105"],
-        ["grid", "A, τ = 2", "2", "2 of 2 (100%)", "0.15", "45", "90"],
-        ["grid, p < 2", "A, τ = 2", "1", "1 of 1 (100%)", "0.1", "10", "10"],
+        ["all", "A, τ = 2", "3", "2 of 4 (50%)", "0.15", "10", "105", "0.1"],
+        ["grid", "A, τ = 2", "2", "2 of 2 (100%)", "0.15", "45", "90", "0.45"],
+        ["grid, p < 2", "A, τ = 2", "1", "1 of 1 (100%)", "0.1", "10", "10", "0.1"],
     ]
 
 

@@ -5,7 +5,8 @@ N = CONFIG.size(PAPER_CASE)
 NUMBER = r"[-+.0-9eE]+"
 
 # The paper's case has its files in results/, and every other in results/cases/NAME/.
-TREE = "" if CONFIG.case == PAPER_CASE else f"cases/{CONFIG.case}/"
+TREES = ["" if case == PAPER_CASE else f"cases/{case}/" for case in CONFIG.case]
+HAS_SEVERAL_CASES = len(TREES) > 1
 OTHER_TREES = rf"cases/(?!{PAPER_CASE}/)\w+/"
 TRUTH = "results/{tree}data/truth.nc"
 

@@ -63,10 +63,23 @@ def picture_cells(wildcards):
 
 def paper_files():
     """Those of the paper's tables and figures whose methods are in the grid."""
-    numbers = [k for k, method in NUMBERED.items() if method in CONFIG.grid.methods and not TREE]
+    methods = CONFIG.grid.methods if PAPER_CASE in CONFIG.case else []
+    numbers = [k for k, method in NUMBERED.items() if method in methods]
     outputs = [*rules.table.output, *rules.figure.output]
     both = rules.convergence.output if len(numbers) == len(NUMBERED) else []
     return [*expand(outputs, number=numbers), *both]
+
+
+def titles(*names):
+    return {name: CONFIG.choices[name].declared.title for name in names}
+
+
+def compared_files(wildcards):
+    """Every case has its draws, and draw 0 with its iterates. Only the paper's has the suite."""
+    tree, cells = wildcards.tree, CONFIG.grid.cells(*COMPARED)
+    draws = [f"results/{tree}comparison/draws/{cell.name}.nc" for cell in cells]
+    more = [] if tree else paper_case_extras(COMPARED)
+    return [*draws, *(f"results/comparison/{name}.nc" for name in more), *cell_files(cells, tree)]
 
 
 def chunk_cell(wildcards):
@@ -102,6 +115,7 @@ def wanted(*files):
     flags = {word.partition("=")[0] for word in sys.argv}  # Snakemake does not tell a workflow
     if not flags & {"--report", "--reporter"}:
         return files
-    studies = [rules.replication.output, rules.comparison.output, rules.theory.output]
+    studies = [rules.replication.output, rules.theory.output, rules.comparison_cases.output]
+    studies += [expand(rules.case_comparison.output, tree=tree) for tree in TREES]
     finished = [file for study in studies if all(map(os.path.exists, study)) for file in study]
     return [*(files if "--report-after-run" in flags else filter(os.path.exists, files)), *finished]

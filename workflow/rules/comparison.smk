@@ -1,11 +1,9 @@
 from dtigra.plugins.catalogue import names
 from dtigra.solvers import OUR_METHOD
-from dtigra.studies.comparison.plan import MATCHED, compared, suite_method
+from dtigra.studies.comparison.plan import MATCHED, compared, paper_case_extras, suite_method
 from dtigra.studies.comparison.signals import KINDS
 
 COMPARED = compared(CONFIG)
-SUITE = [] if TREE else [*COMPARED, "oracle"]
-IS_MATCHED = {"tigra", OUR_METHOD} <= set(SUITE)
 
 
 rule compared_draws:
@@ -33,6 +31,7 @@ rule compared_draws:
         starts=CONFIG.starts,
         draws=(0, CONFIG.comparison.draws),
         study=lambda w: w.method,
+        timed=True,
     shell:
         script("draws.py")
 
@@ -98,20 +97,16 @@ use rule solve_at_tigra_tau as solve_without_start with:
         starts=None,
 
 
-rule comparison:
+rule case_comparison:
     input:
-        f"results/{TREE}data/truth.nc",
-        [f"results/{TREE}comparison/draws/{cell.name}.nc" for cell in CONFIG.grid.cells(*COMPARED)],
-        rules.solve_at_tigra_tau.output if IS_MATCHED else [],
-        rules.solve_without_start.output if OUR_METHOD in SUITE else [],
-        expand(rules.suite.output, solver=SUITE + [*MATCHED] * IS_MATCHED, kind=KINDS),
-        cell_files(CONFIG.grid.cells(*COMPARED), TREE),  # draw 0 with its iterates, to look into
+        TRUTH,
+        compared_files,
     output:
-        shown(f"results/{TREE}comparison/comparison", "csv md html", "Comparison"),
-        shown(f"results/{TREE}comparison/comparison", "pdf png", "Comparison"),
-        shown(f"results/{TREE}comparison/profile", "pdf png", "Comparison"),
+        shown("results/{tree}comparison/comparison", "csv md html", "Comparison"),
+        shown("results/{tree}comparison/comparison", "pdf png", "Comparison"),
+        shown("results/{tree}comparison/profile", "pdf png", "Comparison"),
     log:
-        f"results/{TREE}logs/comparison/comparison.log",
+        "results/{tree}logs/comparison/comparison.log",
     localrule: True
     conda:
         "../envs/jobs.yaml"
@@ -119,3 +114,27 @@ rule comparison:
         draws=CONFIG.comparison.draws,
     shell:
         script("comparison.py")
+
+
+rule comparison_cases:
+    input:
+        expand("results/{tree}comparison/comparison.csv", tree=TREES),
+    output:
+        shown("results/comparison/cases", "csv md html", "Comparison"),
+    log:
+        "results/logs/comparison/cases.log",
+    localrule: True
+    conda:
+        "../envs/jobs.yaml"
+    params:
+        cases=CONFIG.case,
+        titles=lambda w: titles(*CONFIG.case, *COMPARED),
+    shell:
+        script("comparison_cases.py")
+
+
+rule comparison:
+    input:
+        expand(rules.case_comparison.output, tree=TREES),
+        rules.comparison_cases.output if HAS_SEVERAL_CASES else [],
+    localrule: True

@@ -13,6 +13,23 @@ rule methods_table:
         script("methods_table.py")
 
 
+rule methods_cases:
+    input:
+        expand("results/{tree}tables/methods.csv", tree=TREES),
+    output:
+        shown("results/tables/cases", "csv md html", "Methods"),
+    log:
+        "results/logs/tables/cases.log",
+    localrule: True
+    conda:
+        "../envs/jobs.yaml"
+    params:
+        cases=CONFIG.case,
+        titles=lambda w: titles(*CONFIG.case, *CONFIG.grid.methods),
+    shell:
+        script("methods_cases.py")
+
+
 rule methods_figure:
     input:
         TRUTH,

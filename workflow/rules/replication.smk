@@ -28,6 +28,7 @@ rule draws:
         starts=lambda w: plan.study_starts(w.study, CONFIG),
         draws=lambda w: (int(w.first), int(w.last) + 1),
         study="{study}",
+        timed=False,
     shell:
         script("draws.py")
 

@@ -4,6 +4,7 @@ from decimal import Decimal
 from typing import Literal, NamedTuple
 
 Starts = Literal["independent", "shared"]
+LARGEST_ERROR = 0.5  # of a run that counts as solved; half that of x = 0
 
 
 def shortest(number: float) -> str:

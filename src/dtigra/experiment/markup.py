@@ -4,7 +4,7 @@ import csv
 import html
 import io
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -34,6 +34,15 @@ def as_csv(rows: Sequence[Row]) -> str:
     writer.writeheader()
     writer.writerows(rows)
     return text.getvalue()
+
+
+def read_by_case(cases: Iterable[str], paths: Iterable[Path]) -> list[Row]:
+    """The rows of one CSV file for each case, as text, with the case in a first column."""
+    rows: list[Row] = []
+    for case, path in zip(cases, paths, strict=True):
+        with path.open(newline="", encoding="utf-8") as file:
+            rows += [{"case": case, **row} for row in csv.DictReader(file)]
+    return rows
 
 
 def read_columns(path: Path) -> Columns:

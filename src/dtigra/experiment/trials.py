@@ -11,6 +11,7 @@ import xarray as xr
 from dtigra.arrays import Vector
 from dtigra.experiment.cells import Cell, Starts
 from dtigra.experiment.draws import Draw
+from dtigra.experiment.stopwatch import Stopwatch
 from dtigra.files.history import History, Record, Recorder
 from dtigra.files.netcdf import described
 from dtigra.files.run_dataset import run_dataset
@@ -18,7 +19,7 @@ from dtigra.operators.counted import Counted
 from dtigra.plugins.calling import run_method
 from dtigra.plugins.catalogue import Choice
 from dtigra.plugins.faults import PluginError
-from dtigra.solvers.result import Result
+from dtigra.solvers.result import Result, SparseCallback
 from dtigra.spaces import norm
 
 _LONG_NAMES = {
@@ -33,7 +34,19 @@ _LONG_NAMES = {
     "residual": "norm of F(x) minus the data",
     "error": "relative lp error",
     "size": "lp norm of x over that of the truth",
+    "seconds": "solver time, without compiling, importing or storing",
 }
+
+
+class _Untimed(SparseCallback):
+    """A recorder whose work the stopwatch leaves out."""
+
+    def __init__(self, recorder: Recorder, watch: Stopwatch) -> None:
+        self._recorder, self._record = recorder, watch.untimed(recorder)
+
+    def __call__(self, point: Any) -> None:
+        self._record(point)
+        self.due = self._recorder.due
 
 
 @dataclass(frozen=True)
@@ -43,6 +56,7 @@ class Trial:
     x0: Vector | None
     result: Result
     records: list[Record]
+    seconds: float
 
     @classmethod
     def run(
@@ -51,7 +65,9 @@ class Trial:
         problem, operator = draw.problem(p), Counted(draw.case.operator)
         recorder = history and Recorder(problem, history, lambda: operator.evaluations)
         exact = problem.operator(draw.case.truth)
-        result = run_method(method, problem, x0, recorder, operator)
+        watch = Stopwatch()
+        callback = recorder and _Untimed(recorder, watch)
+        result = run_method(method, problem, x0, callback, operator, watch.running)
         # An operator may be large, or hold what cannot be copied, so the method had the original.
         if not np.abs(problem.operator(draw.case.truth) - exact).max() <= 1e-6 * abs(exact).max():
             raise PluginError(
@@ -60,7 +76,8 @@ class Trial:
             )
         # A method may do work that the operator does not see, and may fail to count its own.
         result = replace(result, evaluations=max(result.evaluations, operator.evaluations))
-        return cls(draw, p, x0, result, recorder.records(x0, result) if recorder else [])
+        records = recorder.records(x0, result) if recorder else []
+        return cls(draw, p, x0, result, records, watch.seconds)
 
     def scores(self) -> dict[str, Any]:
         case, result, p = self.draw.case, self.result, self.p
@@ -73,6 +90,10 @@ class Trial:
             "error": case.error(result.x, p),
             "size": norm(result.x, p) / norm(case.truth, p),
         }
+
+    def timing(self) -> dict[str, float]:
+        """Apart from the scores, as it is the one figure that a second run does not repeat."""
+        return {"seconds": self.seconds}
 
 
 def cell_trial(
@@ -89,7 +110,12 @@ def method_attributes(method: Choice) -> dict[str, str]:
 
 
 def cell_dataset(
-    cell: Cell, method: Choice, draw: Draw, starts: Starts, store: Mapping[str, int]
+    cell: Cell,
+    method: Choice,
+    draw: Draw,
+    starts: Starts,
+    store: Mapping[str, int],
+    timed: bool = False,
 ) -> xr.Dataset:
     """A file under results/runs."""
     case, trial = draw.case, cell_trial(cell, method, draw, starts, History(**store))
@@ -103,7 +129,7 @@ def cell_dataset(
         f_aligned=described("t", case.f(aligned), "f, or its twin if that is nearer the truth"),
         evaluations_so_far=described("record", spent, _LONG_NAMES["evaluations"]),
     ).assign_attrs(
-        cell._asdict() | method_attributes(method),
+        cell._asdict() | method_attributes(method) | (trial.timing() if timed else {}),
         sign=-1.0 if x.any() and np.array_equal(aligned, -x) else 1.0,
         seed=draw.seed,
         starts=starts,

@@ -1,6 +1,8 @@
 """Call a chosen method or case, and check what comes back."""
 
 import copy
+from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext
 
 from dtigra.arrays import Vector, as_vector
 from dtigra.cases.base import Case
@@ -22,16 +24,19 @@ def run_method(
     x0: Vector | None,
     callback: Callback | None = None,
     operator: Operator | None = None,
+    timed: Callable[[], AbstractContextManager[None]] = nullcontext,
 ) -> Result:
     """The method works on copies of the problem and the start, and is judged on the originals.
 
-    In its copy, `operator` stands in for the problem's own.
+    In its copy, `operator` stands in for the problem's own. Only the call itself is `timed`.
     """
     own = copy.copy(problem)
     own.operator, own.data = operator or problem.operator, problem.data.copy()
     listens = any(parameter.name == "callback" for parameter in method.declared.parameters)
     start = None if x0 is None else x0.copy()
-    answer = method(own, start, **({"callback": callback} if listens else {}))
+    call = method.bound(**({"callback": callback} if listens else {}))
+    with timed():
+        answer = call(own, start)
     result = _well_formed(method, answer, problem.operator.domain.size)
     return judged(result, problem, own, method.settings.get("tau"))
 

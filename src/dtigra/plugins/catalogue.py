@@ -6,7 +6,7 @@ import importlib.util
 import inspect
 import pkgutil
 import sys
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
@@ -110,17 +110,25 @@ class Choice:
     def changed(self, given: Any, key: str | None = None) -> "Choice":
         """With some settings changed. A fault in them is reported under the config's `key`."""
         function, place = self.declared.function, key or self.name
-        new = checked(function, self._skip, given, place)
-        return Choice(self.declared, self.plugin, self.settings | {k: new[k] for k in given})
+        settings = checked(function, self._skip, given, place, present=self.settings)
+        return Choice(self.declared, self.plugin, settings)
 
-    def __call__(self, *arguments: Any, **more: Any) -> Any:
+    def bound(self, **more: Any) -> Callable[..., Any]:
+        """The function with its settings filled in. A fault in it names its file and line."""
         function = self.declared.function
         more |= keywords(function, self._skip, self.settings)
-        try:
-            return function(*arguments, **more)
-        except (Exception, SystemExit) as error:
-            subject = f"the {self.declared.kind} {self.name}"
-            raise raised(self.declared.file, error, subject) from error
+
+        def call(*arguments: Any) -> Any:
+            try:
+                return function(*arguments, **more)
+            except (Exception, SystemExit) as error:
+                subject = f"the {self.declared.kind} {self.name}"
+                raise raised(self.declared.file, error, subject) from error
+
+        return call
+
+    def __call__(self, *arguments: Any, **more: Any) -> Any:
+        return self.bound(**more)(*arguments)
 
     def check_p(self, p: float | None) -> None:
         """Refuse an exponent that the method cannot take, without running it."""

@@ -101,19 +101,29 @@ def _settings(function: Callable[..., Any], skip: int) -> dict[str, _Setting]:
     return found
 
 
-def checked(function: Callable[..., Any], skip: int, given: Any, *place: str) -> Settings:
-    """Every setting of the function as plain data. Its first `skip` parameters are no settings."""
-    known, values = _settings(function, skip), {}
+def checked(
+    function: Callable[..., Any],
+    skip: int,
+    given: Any,
+    *place: str,
+    present: Settings | None = None,
+) -> Settings:
+    """Every setting of the function as plain data. Its first `skip` parameters are no settings.
+
+    One that is not given keeps its `present` value, within a section too, or else its default.
+    """
+    known, values, present = _settings(function, skip), {}, present or {}
     with explained(*place):
         refuse_unknown_keys(given, known)
     for name, (default, adapter, made_by) in known.items():
         if made_by:
-            values[name] = checked(made_by, 0, given.get(name, {}), *place, name)
+            section = given.get(name, {})
+            values[name] = checked(made_by, 0, section, *place, name, present=present.get(name))
         elif adapter and name in given:
             with explained(*place, name):
                 values[name] = _plain(adapter.validate_python(given[name]))
         else:
-            values[name] = _plain(default)
+            values[name] = present[name] if name in present else _plain(default)
     return values
 
 

@@ -2,6 +2,7 @@
 
 import math
 from functools import cached_property
+from itertools import product
 from typing import Any
 
 from dtigra.cases import PAPER_CASE, PAPER_SECTION
@@ -88,6 +89,16 @@ def _choices(values: dict[str, Any], plugins: list[str]) -> dict[str, Choice]:
     }
 
 
+def _refuse_large_cells(config: Config, *methods: str) -> None:
+    for case, cell in product(config.case, config.grid.cells(*methods)):
+        if (size := config.max_stored_bytes(cell, case) / 2**30) > MAX_STORED_GIB:
+            raise ConfigError(
+                f"store.every: {config.store.every} with n = {config.size(case)} lets a "
+                f"{cell.method} cell store {size:.3g} GiB of iterates, and the limit is "
+                f"{MAX_STORED_GIB}; store fewer, or lower the method's limit on steps or levels"
+            )
+
+
 def load_config(values: dict[str, Any]) -> Config:
     with explained():
         keys = Keys.model_validate({k: v for k, v in values.items() if k in Keys.model_fields})
@@ -99,15 +110,10 @@ def load_config(values: dict[str, Any]) -> Config:
         for file in config.data_files:
             config.method(file.method_name).check_p(file.p)
     with explained("case"):
-        config.chosen_case(config.case)
+        for name in config.case:
+            config.chosen_case(name)
     config.size(PAPER_CASE)
-    for cell in config.grid.cells(*config.grid.methods):
-        if (size := config.max_stored_bytes(cell, config.case) / 2**30) > MAX_STORED_GIB:
-            raise ConfigError(
-                f"store.every: {config.store.every} with n = {config.size(config.case)} lets a "
-                f"{cell.method} cell store {size:.3g} GiB of iterates, and the limit is "
-                f"{MAX_STORED_GIB}; store fewer, or lower the method's limit on steps or levels"
-            )
+    _refuse_large_cells(config, *config.grid.methods)
     return config
 
 

@@ -64,7 +64,7 @@ class Keys(Section):
     seed: Annotated[int, whole(0, 2**32 - 1)] = 0
     starts: Starts = "independent"
     plugins: Annotated[list[Text], BeforeValidator(_as_files), Distinct] = []
-    case: Text = PAPER_CASE
+    case: Annotated[list[Text], Listed, Distinct] = [PAPER_CASE]
     grid: Grid = Grid()
     store: Store = Store()
     replication: Replication = Replication()

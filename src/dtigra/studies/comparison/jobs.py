@@ -1,6 +1,7 @@
 """The jobs that run one method on a set of problems."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import xarray as xr
 
@@ -27,12 +28,14 @@ def suite_trials(
     for number in range(signals):
         case = signal(kind, number, n, seed)
         draw = Draw.make(case, SUITE_DELTA, seed, number * len(KINDS) + list(KINDS).index(kind))
+        scores: dict[str, Any]
         if is_oracle:
             scores = {"x": oracle(draw.problem(SUITE_P), case.truth, method.settings["tau"])}
         else:
             x0 = draw.direction if is_matched or needs_start(method) else None
             trial = Trial.run(method, draw, SUITE_P, x0)
-            scores = trial.scores() | {"alternatives": len(trial.result.alternatives)}
+            others = {"alternatives": len(trial.result.alternatives)}
+            scores = {**trial.scores(), **others, **trial.timing()}
         rows.append(scores | {"error": case.error(scores["x"], 2)})
     names = {"error": "relative l2 error", "alternatives": "other solutions found that fit"}
     return scores_dataset(rows, "trial", range(signals), names).assign_attrs(
@@ -48,6 +51,6 @@ def grid_trials(
     cells: Sequence[Cell], method: Choice, case: Case, seed: int, starts: Starts | None
 ) -> xr.Dataset:
     trials = (cell_trial(cell, method, Draw.make(case, cell.delta, seed), starts) for cell in cells)
-    rows = [{"p": trial.p, **trial.scores()} for trial in trials]
+    rows = [{"p": trial.p, **trial.scores(), **trial.timing()} for trial in trials]
     scores = scores_dataset(rows, "trial", range(len(rows)))
     return scores.assign_attrs(method_attributes(method), seed=seed, starts=starts or "none")

@@ -9,13 +9,13 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from dtigra.experiment.cells import shortest
+from dtigra.experiment.cells import LARGEST_ERROR, shortest
 from dtigra.experiment.markup import Row, Table
 
-LARGEST_ERROR = 0.5  # half that of x = 0
 CAPTION = (
     "Solved means converged, with an lp error below 0.5. Medians include the runs that failed."
 )
+HEADER = ["Converged", "Solved", "Median error", "Median evaluations", "In all", "Median seconds"]
 SUITE_CAPTION = (
     " On the suite the error is in l2, and must also be at most 1.5 times the oracle's plus 0.02."
 )
@@ -58,6 +58,8 @@ class Score:
             "total_evaluations": int(runs.evaluations.sum()),
             "solved_flagged": int((flagged & self.solved.values).sum()),
             "missed_flagged": int((flagged & ~self.solved.values).sum()),
+            "median_seconds": float(runs.seconds.median()) if "seconds" in runs else None,
+            "total_seconds": float(runs.seconds.sum()) if "seconds" in runs else None,
         }
 
 
@@ -111,28 +113,20 @@ def suite_scores(trials: Sequence[xr.Dataset]) -> list[Score]:
     return scores
 
 
+def entries(row: Row) -> list[str]:
+    """The figures of a score's row, under HEADER."""
+    seconds = row["median_seconds"]
+    return [
+        str(row["converged"]),
+        f"{row['solved']} of {row['runs']} ({float(row['success_rate']):.0%})",
+        f"{float(row['median_error']):.2g}",
+        f"{float(row['median_evaluations']):.0f}",
+        str(row["total_evaluations"]),
+        f"{float(seconds):.2g}" if seconds else "",
+    ]
+
+
 def table(scores: Sequence[Score]) -> Table:
-    header = [
-        "Problems",
-        "Method",
-        "Converged",
-        "Solved",
-        "Median error",
-        "Median evaluations",
-        "In all",
-    ]
-    lines = [
-        [
-            score.problems,
-            score.label,
-            str(row["converged"]),
-            f"{row['solved']} of {row['runs']} ({row['success_rate']:.0%})",
-            f"{row['median_error']:.2g}",
-            f"{row['median_evaluations']:.0f}",
-            str(row["total_evaluations"]),
-        ]
-        for score in scores
-        if (row := score.row())
-    ]
+    lines = [[score.problems, score.label, *entries(score.row())] for score in scores]
     has_suite = any(score.problems == "suite" for score in scores)
-    return Table(CAPTION + SUITE_CAPTION * has_suite, header, lines)
+    return Table(CAPTION + SUITE_CAPTION * has_suite, ["Problems", "Method", *HEADER], lines)

@@ -1,7 +1,8 @@
 """Every cell of every method, as tables/methods.*."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
+import numpy as np
 import xarray as xr
 
 from dtigra.experiment.cells import percent, shortest
@@ -33,3 +34,23 @@ def readable(runs: Sequence[xr.Dataset], case: str) -> Table:
         "converge. The evaluations stand in brackets."
     )
     return Table(caption, ["p", "δ", "‖x0‖", *titles], [[*k, *v] for k, v in lines.items()])
+
+
+def across_cases(cells: Sequence[Row], titles: Mapping[str, str]) -> Table:
+    """A line for each case and method, from the rows of the cases' own tables."""
+    groups: dict[tuple[str, str], list[Row]] = {}
+    for cell in cells:
+        groups.setdefault((cell["case"], cell["method"]), []).append(cell)
+    lines = [
+        [
+            titles[case],
+            titles[method],
+            f"{sum(cell['status'] == 'converged' for cell in group)} of {len(group)}",
+            f"{np.nanmedian([float(cell['error']) for cell in group]):.2g}",
+            f"{np.median([float(cell['evaluations']) for cell in group]):.0f}",
+        ]
+        for (case, method), group in groups.items()
+    ]
+    caption = "The methods on each case, over the grid. Medians include the runs that failed."
+    header = ["Case", "Method", "Converged", "Median error", "Median evaluations"]
+    return Table(caption, header, lines)

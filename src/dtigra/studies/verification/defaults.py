@@ -16,7 +16,8 @@ from dtigra.plugins.calling import build_case
 def _settings(config: Config, methods: list[str]) -> dict[str, Any]:
     """All that bears on a cell of these methods, by its key in the config."""
     return {
-        **{key: getattr(config, key) for key in ("seed", "starts", "case")},
+        **{key: getattr(config, key) for key in ("seed", "starts")},
+        "case": PAPER_CASE if PAPER_CASE in config.case else ", ".join(config.case),
         PAPER_SECTION: config.chosen_case(PAPER_CASE).settings,
         **{name: config.method(name).settings for name in methods},
         "store": config.store.model_dump(),
@@ -50,7 +51,7 @@ def default_cells() -> list[Cell]:
 def default_runs(cells: Iterable[Cell]) -> Iterator[xr.Dataset]:
     """Made afresh in this process, whatever config.yaml and results/ hold."""
     config = load_config({})
-    case, store = build_case(config.chosen_case(config.case)), config.store.model_dump()
+    case, store = build_case(config.chosen_case(PAPER_CASE)), config.store.model_dump()
     for cell in cells:
         draw = Draw.make(case, cell.delta, config.seed)
         yield cell_dataset(cell, config.method(cell.method), draw, config.starts, store)
