@@ -7,9 +7,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from dtigra import spaces
-from dtigra.arrays import Vector, as_number, as_vector, check_number, finite_vector
+from dtigra.arrays import Array, Vector, as_array, as_number, as_shaped, check_number
 from dtigra.kernels import powers
 from dtigra.operators.base import Operator, check_is_operator
+from dtigra.operators.flattening import flattened
+from dtigra.spaces import finite_member, flat, member
 
 NO_DELTA = "delta is None, so nothing says when to stop; give the Problem a delta"
 
@@ -19,7 +21,8 @@ class Problem:
 
     The penalty is (α/p) Σ weights_i |x_i - prior_i|^p, with 1 <= p <= 2. By default the weights
     are 1 and the prior is 0, as in the paper. `delta` is absolute, in the norm of the operator's
-    codomain. It may be None if the solver is given α.
+    codomain. It may be None if the solver is given α. The data have the codomain's shape, and
+    the weights and the prior have the domain's.
     """
 
     _weights: Vector | None = None
@@ -44,13 +47,13 @@ class Problem:
         self.weights, self.prior = weights, prior
 
     @property
-    def data(self) -> Vector:
+    def data(self) -> Array:
         """The measured values, in the operator's codomain."""
         return self._data
 
     @data.setter
     def data(self, values: ArrayLike) -> None:
-        self._data = finite_vector("data", values, self.operator.codomain.size)
+        self._data = finite_member(self.operator.codomain, "data", values)
 
     @property
     def weights(self) -> Vector | None:
@@ -59,11 +62,12 @@ class Problem:
 
     @weights.setter
     def weights(self, values: ArrayLike | None) -> None:
-        size = self.operator.domain.size
-        weights = None if values is None else finite_vector("weights", values, size)
-        if weights is not None and weights[least := weights.argmin()] < powers.TINY:
+        domain = self.operator.domain
+        weights = None if values is None else finite_member(domain, "weights", values)
+        if weights is not None and (least := weights.min()) < powers.TINY:
+            place = np.argwhere(weights == least)[0].tolist()
             raise ValueError(
-                f"weights[{least}] is {weights[least]:g}; every weight must be above 0. To leave "
+                f"weights{place} is {least:g}; every weight must be above 0. To leave "
                 "an unknown almost free, give it a small weight"
             )
         self._weights = weights
@@ -75,8 +79,8 @@ class Problem:
 
     @prior.setter
     def prior(self, values: ArrayLike | None) -> None:
-        size = self.operator.domain.size
-        self._prior = None if values is None else finite_vector("prior", values, size)
+        domain = self.operator.domain
+        self._prior = None if values is None else finite_member(domain, "prior", values)
 
     @property
     def q(self) -> float:
@@ -88,7 +92,7 @@ class Problem:
 
     def functional(self, x: ArrayLike, alpha: float) -> float:
         """Φ_α(x) = ½ ‖F(x) - data‖² + (α/p) Σ weights_i |x_i - prior_i|^p, equation (1.1)."""
-        x, alpha = as_vector("x", x, self.operator.domain.size), as_number("alpha", alpha)
+        x, alpha = member(self.operator.domain, "x", x), as_number("alpha", alpha)
         offset = x if self.prior is None else x - self.prior
         return tikhonov(self.residual(x), offset, dual_of(self, x), alpha, self.p)
 
@@ -97,8 +101,17 @@ class Problem:
 
         For p = 1 it is the subgradient nearest to zero, so it still vanishes at a minimiser.
         """
-        x, alpha = as_vector("x", x, self.operator.domain.size), as_number("alpha", alpha)
-        return gradient_from(self, misfit(self, x)[1], dual_of(self, x), alpha)
+        x, alpha = member(self.operator.domain, "x", x), as_number("alpha", alpha)
+        pull = misfit(flat_problem(self), flat(x))[1].reshape(x.shape)
+        return gradient_from(self, pull, dual_of(self, x), alpha)
+
+
+def flat_problem(problem: Problem) -> Problem:
+    """The same problem for real vectors. `flat` and `shaped` lead there and back."""
+    if (operator := flattened(problem.operator)) is problem.operator:
+        return problem
+    weights, prior = (v if v is None else flat(v) for v in (problem.weights, problem.prior))
+    return Problem(operator, flat(problem.data), problem.delta, problem.p, weights, prior)
 
 
 def dual_of(problem: Problem, x: Vector) -> Vector:
@@ -118,7 +131,7 @@ def gradient_from(problem: Problem, pull: Vector, dual: Vector, alpha: float) ->
 def dual_norm(problem: Problem, gradient: Vector) -> float:
     """‖weights^(-1/p) gradient‖_q, the norm that is dual to the penalty's."""
     if problem.weights is not None:
-        gradient = gradient / powers.signed_power(problem.weights, 1 / problem.p)
+        gradient = flat(gradient) / powers.signed_power(flat(problem.weights), 1 / problem.p)
     return spaces.norm(gradient, problem.q)
 
 
@@ -130,12 +143,13 @@ def check_is_problem(problem: object) -> None:
 
 def tikhonov(residual: float, x: Vector, dual: Vector, alpha: float, p: float) -> float:
     """Φ_α(x) from its parts, with ‖x‖_p^p = <J_p(x), x>."""
-    x = as_vector("x", x)  # a user may have made the Iterate that these come from
-    return residual * residual / 2 + alpha / p * powers.dot(as_vector("dual", dual, x.size), x)
+    x = as_array("x", x)  # a user may have made the Iterate that these come from
+    penalty = powers.dot(as_shaped("dual", dual, x.shape).ravel(), x.ravel())
+    return residual * residual / 2 + alpha / p * penalty
 
 
 def misfit(problem: Problem, x: Vector) -> tuple[float, Vector]:
-    """‖F(x) - data‖, and the gradient of half its square. This costs two evaluations."""
+    """‖F(x) - data‖, and the gradient of half its square, for a flat problem."""
     operator = problem.operator
     difference, adjoint = operator._linearized(x)  # a fresh copy of F(x), so it may be overwritten
     length = powers.add_and_norm(difference, -1.0, problem._data, 2.0, difference)

@@ -1,36 +1,90 @@
 """Norms, duality maps and the Bregman distance in lp (section 2 of the paper)."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dtigra.arrays import Vector, as_number, as_vector, check_count, check_number
+from dtigra.arrays import (
+    Array,
+    Shape,
+    Vector,
+    as_array,
+    as_number,
+    as_shaped,
+    check_finite,
+    check_number,
+    check_shape,
+)
 from dtigra.kernels import powers
 
 __all__ = ["Space", "bregman_distance", "conjugate", "duality_map", "norm"]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, init=False, repr=False)
 class Space:
-    """Vectors of `size` numbers with the inner product <u, v> = weight Σ u_i v_i.
+    """Arrays of one shape, with the inner product <u, v> = weight Re Σ conj(u_i) v_i.
 
-    The weight is 1 for coefficients, and the interval width for values of a function in L².
+    `size` is a number, or a shape such as (48, 60). The weight is 1 for coefficients, and the
+    cell's width or area for values of a function in L². Data may have `dtype=complex`.
     """
 
     size: int
-    weight: float = 1.0
+    weight: float
+    dtype: type
+    shape: Shape = field(init=False)
 
-    def __post_init__(self) -> None:
-        object.__setattr__(self, "size", check_count("size", self.size, 1))
-        object.__setattr__(self, "weight", check_number("weight", self.weight))
+    def __init__(self, size: int | Shape, weight: float = 1.0, dtype: Any = float) -> None:
+        shape, weight = check_shape("size", size), check_number("weight", weight)
+        try:
+            dtype = {"f": float, "c": complex}[np.dtype(dtype).kind]
+        except (KeyError, TypeError):
+            raise ValueError(f"dtype is {dtype!r}; it must be float or complex") from None
+        vars(self).update(size=math.prod(shape), weight=weight, dtype=dtype, shape=shape)
+
+    def __repr__(self) -> str:
+        size = self.shape if len(self.shape) > 1 else self.size
+        dtype = ", dtype=complex" if self.dtype is complex else ""
+        return f"Space(size={size}, weight={self.weight}{dtype})"
 
     def inner(self, u: ArrayLike, v: ArrayLike) -> float:
-        return self.weight * powers.dot(as_vector("u", u, self.size), as_vector("v", v, self.size))
+        u, v = flat(member(self, "u", u)), flat(member(self, "v", v))
+        return self.weight * powers.dot(u, v)
 
     def norm(self, v: ArrayLike) -> float:
-        return math.sqrt(self.weight) * powers.norm(as_vector("v", v, self.size), 2.0)
+        return math.sqrt(self.weight) * powers.norm(flat(member(self, "v", v)), 2.0)
+
+
+def member(space: Space, name: str, values: Any) -> Array:
+    """A fresh copy of the values, with the space's shape and type."""
+    return as_shaped(name, values, space.shape, space.dtype)
+
+
+def finite_member(space: Space, name: str, values: Any) -> Array:
+    """`member`, refusing NaN and infinity."""
+    return check_finite(name, member(space, name, values))
+
+
+def is_flat(space: Space) -> bool:
+    """Whether its members are real vectors, which is all that solvers know."""
+    return len(space.shape) == 1 and space.dtype is float
+
+
+def flat_space(space: Space) -> Space:
+    """The space of `flat(v)`, which has the same inner product."""
+    return Space(space.size * (2 if space.dtype is complex else 1), space.weight)
+
+
+def flat(v: Array) -> Vector:
+    """A member as a real vector, row by row. Each real part is followed by its imaginary part."""
+    return v.ravel().view(np.float64) if v.dtype.kind == "c" else v.ravel()
+
+
+def shaped(space: Space, v: Vector) -> Array:
+    """The inverse of `flat`."""
+    return v.ravel().view(space.dtype).reshape(space.shape)
 
 
 def check_penalty_exponent(p: float) -> float:
@@ -54,7 +108,7 @@ def conjugate(p: float) -> float:
 
 def norm(x: ArrayLike, p: float) -> float:
     """‖x‖_p = (Σ |x_i|^p)^(1/p), which is max |x_i| if p is infinite."""
-    x = as_vector("x", x)
+    x = as_array("x", x).ravel()
     if (p := as_number("p", p)) == math.inf:
         return powers.largest(x)
     return powers.dot(x, np.sign(x)) if p == 1 else powers.norm(x, _exponent(p))
@@ -62,14 +116,14 @@ def norm(x: ArrayLike, p: float) -> float:
 
 def duality_map(x: ArrayLike, p: float) -> Vector:
     """J_p(x)_i = sign(x_i) |x_i|^(p-1). For p > 1 its inverse is J_q, equation (2.1)."""
-    x, p = as_vector("x", x), _exponent(p)
-    return np.sign(x) if p == 1 else powers.signed_power(x, p - 1)
+    x, p = as_array("x", x), _exponent(p)
+    return np.sign(x) if p == 1 else powers.signed_power(x.ravel(), p - 1).reshape(x.shape)
 
 
 def bregman_distance(z: ArrayLike, x: ArrayLike, p: float) -> float:
     """D(z, x) = ‖z‖^p/p - ‖x‖^p/p - <J_p(x), z - x>, Definition 2.1."""
-    z, p = as_vector("z", z), _exponent(p)
-    x = as_vector("x", x, z.size)
+    z, p = as_array("z", z), _exponent(p)
+    x = as_shaped("x", x, z.shape)
     dual = duality_map(x, p)
     terms = (z * duality_map(z, p) - x * dual) / p - dual * (z - x)
     return float(terms.clip(min=0).sum())  # a term can be negative only by rounding

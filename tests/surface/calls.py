@@ -27,6 +27,7 @@ class Call(NamedTuple):
     finite: str = ""  # the arguments that must refuse NaN, or "all"
     any_size: str = ""  # the arrays whose size is free
     stored: str = ""  # the arguments that are only kept or ignored, and so need no check
+    any_shape: str = ""  # arrays that may have any number of dimensions
 
 
 class Mine(dtigra.Operator):
@@ -138,13 +139,15 @@ OPERATORS = {
 }
 
 CALLS = {
-    "Space": Call(Space, {"size": 3, "weight": 2.0}, "all"),
+    "Space": Call(Space, {"size": 3, "weight": 2.0, "dtype": float}, "all"),
     "Space.inner": Call(Space(N).inner, {"u": X, "v": Y}),
     "Space.norm": Call(Space(N).norm, {"v": X}),
-    "bregman_distance": Call(spaces.bregman_distance, {"z": X, "x": Y, "p": 2.0}, "p"),
+    "bregman_distance": Call(
+        spaces.bregman_distance, {"z": X, "x": Y, "p": 2.0}, "p", any_shape="z"
+    ),
     "conjugate": Call(spaces.conjugate, {"p": 2.5}, "p"),
-    "duality_map": Call(spaces.duality_map, {"x": X, "p": 3.0}, "p", any_size="x"),
-    "norm": Call(spaces.norm, {"x": X, "p": 3.0}, "p", any_size="x"),
+    "duality_map": Call(spaces.duality_map, {"x": X, "p": 3.0}, "p", any_size="x", any_shape="x"),
+    "norm": Call(spaces.norm, {"x": X, "p": 3.0}, "p", any_size="x", any_shape="x"),
     "Autoconvolution": Call(lambda n: used(Autoconvolution(n)), {"n": 3}, "all"),
     "Haar": Call(lambda n: used(Haar(n)), {"n": N}, "all"),
     "Wavelet": Call(lambda **given: used(dtigra.Wavelet(**given)), {"n": N, "name": "db2"}, "all"),
@@ -179,6 +182,7 @@ CALLS = {
         lambda **given: dtigra.Iterate(**given).functional,
         asdict(POINT) | {"prior": Y},
         stored=" ".join(asdict(POINT).keys() - {"x", "dual", "prior"}),
+        any_shape="x",
     ),
     "Iterate.at": Call(
         dtigra.Iterate.at,

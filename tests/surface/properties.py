@@ -113,7 +113,7 @@ def flat(answer):
     if type(answer) is np.ndarray:
         assert answer.dtype == np.float64
         return answer.ravel().tolist()
-    assert answer is None or isinstance(answer, int | float | str)
+    assert answer is None or isinstance(answer, int | float | str | type)
     return [answer]
 
 
@@ -166,6 +166,8 @@ def test_what_is_no_real_number_is_refused_by_name(name, key):
         faults.append((with_nan(value), "NaN|nan"))
     if type(value) is int:
         faults.append((value + 0.5, "whole"))
+    if key in call.any_shape.split():
+        faults = [(fault, word) for fault, word in faults if word != "shape"]
     for fault, word in faults:
         if name != "deautoconvolve" or word in ("complex", "strings"):  # it skips masked rows
             with refused(key, word):

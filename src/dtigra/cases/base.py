@@ -1,13 +1,29 @@
 """A test problem, and how an answer to it is scored."""
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dtigra.arrays import Vector, as_vector, check_function, finite_vector
+from dtigra.arrays import Shape, Vector, as_array, check_function, finite_vector
 from dtigra.operators.base import Operator, check_is_operator
-from dtigra.spaces import norm
+from dtigra.spaces import finite_member, member, norm
+
+DATA_NORM = 4.0  # about that of the paper's example, which its constants suit
+Places = Vector | tuple[Vector, ...]  # along the one axis of a vector, or each axis of an array
+
+
+def _places(name: str, given: Any, shape: Shape) -> Places:
+    if given is None:
+        centres = tuple((np.arange(size) + 0.5) / size for size in shape)
+        return centres if len(shape) > 1 else centres[0]
+    if len(shape) == 1:
+        return finite_vector(name, given, shape[0])
+    vectors = list(given) if np.iterable(given) else []
+    if len(vectors) != len(shape):
+        raise ValueError(f"{name} must hold a vector of places for each axis of the shape {shape}")
+    return tuple(finite_vector(f"{name}[{k}]", vectors[k], size) for k, size in enumerate(shape))
 
 
 class Case:
@@ -18,7 +34,7 @@ class Case:
         truth: The x that gives the exact data.
         basis: The map from x to the function f that pictures show. By default f is x.
         axes: The pair (t, s): where the values of f lie, and where the data lie. By default both
-            are the centres of equal parts of (0, 1).
+            are the centres of equal parts of (0, 1). For an image, give a vector for each axis.
         symmetry: A map from x to another x with the same data, such as `np.negative`. The error
             is then that of the nearer of the two.
     """
@@ -28,34 +44,33 @@ class Case:
         operator: Operator,
         truth: ArrayLike,
         basis: Callable[[Vector], ArrayLike] | None = None,
-        axes: tuple[ArrayLike, ArrayLike] | None = None,
+        axes: tuple[Any, Any] | None = None,
         symmetry: Callable[[Vector], ArrayLike] | None = None,
     ) -> None:
         check_is_operator(operator)
         check_function("basis", basis, optional=True)
         check_function("symmetry", symmetry, optional=True)
         self.operator, self.basis, self.symmetry = operator, basis, symmetry
-        self.truth = finite_vector("truth", truth, operator.domain.size)
+        self.truth = finite_member(operator.domain, "truth", truth)
         if not self.truth.any():
             raise ValueError("truth is zero, so errors relative to it have no meaning")
-        points = basis.codomain.size if isinstance(basis, Operator) else self.f(self.truth).size
-        sizes = points, operator.codomain.size
+        shape = (basis.codomain if isinstance(basis, Operator) else self.f(self.truth)).shape
         if axes is not None and not (np.iterable(axes) and len(axes) == 2):
             raise ValueError("axes must be the pair (t, s): the places of f, and of the data")
-        t, s = [(np.arange(size) + 0.5) / size for size in sizes] if axes is None else axes
-        self.t, self.s = finite_vector("t", t, sizes[0]), finite_vector("s", s, sizes[1])
+        t, s = (None, None) if axes is None else axes
+        self.t, self.s = _places("t", t, shape), _places("s", s, operator.codomain.shape)
 
     def f(self, x: ArrayLike) -> Vector:
         """The function that x stands for."""
-        x = as_vector("x", x, self.truth.size)
-        return x if self.basis is None else as_vector("basis(x)", self.basis(x))
+        x = member(self.operator.domain, "x", x)
+        return x if self.basis is None else np.atleast_1d(as_array("basis(x)", self.basis(x)))
 
     def aligned(self, x: ArrayLike, p: float) -> Vector:
         """x or its twin under the symmetry, whichever is nearer the truth in lp."""
-        x = as_vector("x", x, self.truth.size)
+        x = member(self.operator.domain, "x", x)
         if self.symmetry is None:
             return x
-        twin = as_vector("symmetry(x)", self.symmetry(x.copy()), x.size)
+        twin = member(self.operator.domain, "symmetry(x)", self.symmetry(x.copy()))
         return twin if norm(twin - self.truth, p) < norm(x - self.truth, p) else x
 
     def error(self, x: ArrayLike, p: float) -> float:

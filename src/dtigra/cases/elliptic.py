@@ -6,14 +6,12 @@ from typing import Annotated
 import numpy as np
 
 from dtigra.arrays import Vector, check_number, finite_vector
-from dtigra.cases.base import Case
+from dtigra.cases.base import DATA_NORM, Case
 from dtigra.operators.base import Adjoint, Operator
 from dtigra.operators.wavelets import Haar
 from dtigra.plugins.declaring import case
 from dtigra.plugins.kinds import Positive, whole
 from dtigra.spaces import Space
-
-DATA_NORM = 4.0  # about that of the paper's example, which its constants suit
 
 
 class Elliptic(Operator):

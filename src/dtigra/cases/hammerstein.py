@@ -5,13 +5,11 @@ from typing import Annotated, NamedTuple
 import numpy as np
 
 from dtigra.arrays import Vector, check_count, check_number
-from dtigra.cases.base import Case
+from dtigra.cases.base import DATA_NORM, Case
 from dtigra.operators.custom import FunctionOperator
 from dtigra.plugins.declaring import case
 from dtigra.plugins.kinds import NonNegative, Positive, whole
 from dtigra.spaces import Space
-
-DATA_NORM = 4.0  # about that of the paper's example, which its constants suit
 
 
 class _Model(NamedTuple):

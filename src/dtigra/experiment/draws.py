@@ -6,11 +6,11 @@ from decimal import Context, Decimal
 
 import numpy as np
 
-from dtigra.arrays import Vector
+from dtigra.arrays import Array, Vector
 from dtigra.cases.base import Case
 from dtigra.experiment.cells import Starts
 from dtigra.problem import Problem
-from dtigra.spaces import norm
+from dtigra.spaces import flat, norm, shaped
 
 _TAIL = 3.6541528853610088  # r, where the tail of NumPy's ziggurat begins
 
@@ -42,7 +42,7 @@ class Draw:
     """
 
     case: Case
-    data: Vector
+    data: Array
     absolute_delta: float
     direction: Vector  # the start of norm 1
     delta: float
@@ -54,8 +54,9 @@ class Draw:
         space, exact = case.operator.codomain, case.operator(case.truth)
         if not 0 < space.norm(exact) < math.inf:
             raise ValueError(f"the exact data F(truth) have the norm {space.norm(exact)}")
-        both = _gaussian(exact.size + case.truth.size, seed, number, delta)
-        noise, start = both[: exact.size], both[exact.size :]
+        count = flat(exact).size
+        both = _gaussian(count + case.truth.size, seed, number, delta)
+        noise, start = shaped(space, both[:count]), both[count:].reshape(case.truth.shape)
         absolute_delta = delta * space.norm(exact)
         data = exact + noise * (absolute_delta / space.norm(noise))
         return cls(case, data, absolute_delta, start / norm(start, 2), delta, seed, number)
@@ -65,7 +66,7 @@ class Draw:
         if starts == "shared" or start_norm == 1:
             return start_norm * self.direction
         direction = _gaussian(self.direction.size, self.seed, self.number, self.delta, start_norm)
-        return start_norm / norm(direction, 2) * direction
+        return start_norm / norm(direction, 2) * direction.reshape(self.direction.shape)
 
     def problem(self, p: float) -> Problem:
         return Problem(self.case.operator, self.data, self.absolute_delta, p)

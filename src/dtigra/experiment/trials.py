@@ -13,7 +13,7 @@ from dtigra.experiment.cells import Cell, Starts
 from dtigra.experiment.draws import Draw
 from dtigra.experiment.stopwatch import Stopwatch
 from dtigra.files.history import History, Record, Recorder
-from dtigra.files.netcdf import described
+from dtigra.files.netcdf import along, described, indices
 from dtigra.files.run_dataset import run_dataset
 from dtigra.operators.counted import Counted
 from dtigra.plugins.calling import run_method
@@ -125,8 +125,8 @@ def cell_dataset(
     return run.assign(
         x0=run.x0.copy(data=trial.x0),  # as given, whatever the method showed first
         error=described("record", errors, _LONG_NAMES["error"]),
-        x_true=described("coefficient", case.truth, "coefficients of the truth"),
-        f_aligned=described("t", case.f(aligned), "f, or its twin if that is nearer the truth"),
+        x_true=along("coefficient", case.truth, "coefficients of the truth"),
+        f_aligned=along("t", case.f(aligned), "f, or its twin if that is nearer the truth"),
         evaluations_so_far=described("record", spent, _LONG_NAMES["evaluations"]),
     ).assign_attrs(
         cell._asdict() | method_attributes(method) | (trial.timing() if timed else {}),
@@ -147,12 +147,12 @@ def scores_dataset(
     names = _LONG_NAMES | dict(long_names or {})
     coords = {dimension: described(dimension, list(numbers), f"number of the {dimension}")}
     if "x" in rows[0]:
-        indices = np.arange(rows[0]["x"].size)
-        coords["coefficient"] = described("coefficient", indices, "index in the basis")
+        coords |= indices(rows[0]["x"].shape)
+    columns = {name: [row[name] for row in rows] for name in rows[0]}
     variables = {
-        name: described(
-            tuple(coords)[: 1 + (name == "x")], [row[name] for row in rows], names[name]
-        )
-        for name in rows[0]
+        name: along("coefficient", column, names[name], each=dimension)
+        if name == "x"
+        else described(dimension, column, names[name])
+        for name, column in columns.items()
     }
     return xr.Dataset(variables, coords)

@@ -37,9 +37,8 @@ def load_grid(source: Source = "results") -> xr.Dataset:
     `grid.sel({"method": "tigra"})`, as `method=` is an option of `sel` itself.
     """
     cells = _read_cells(source, "x", "f", *_FINAL)
-    return _joined([cell.isel(record=-1) for cell in cells]).assign_coords(
-        t=cells[0].t, coefficient=cells[0].coefficient
-    )
+    joined = _joined([cell.isel(record=-1) for cell in cells])
+    return joined.assign_coords(_places(cells[0], joined))
 
 
 def load_histories(source: Source = "results", *, iterates: bool = False) -> xr.Dataset:
@@ -52,7 +51,11 @@ def load_histories(source: Source = "results", *, iterates: bool = False) -> xr.
     joined = _joined(cells)
     record = described("record", np.arange(joined.sizes["record"]), "number of the stored iterate")
     joined = joined.assign_coords(record=record).set_coords(["iteration", "level"])
-    return joined.assign_coords(coefficient=cells[0].coefficient) if iterates else joined
+    return joined.assign_coords(_places(cells[0], joined))
+
+
+def _places(cell: xr.Dataset, joined: xr.Dataset) -> dict[Hashable, Variable]:
+    return {name: cell.variables[name] for name in cell.coords if name in joined.dims}
 
 
 def _cell_files(folder: Path) -> list[Path]:
@@ -68,7 +71,7 @@ def _read_cells(source: Source, *names: str) -> list[xr.Dataset]:
     for path, cell in zip(paths, cells, strict=True):
         if not (_AXES.keys() <= cell.attrs.keys() and "record" in cell.sizes):
             raise ValueError(f"{path} is not a cell of the grid")
-        if cell.sizes["t"] != cells[0].sizes["t"]:
+        if {**cell.sizes, "record": 0} != {**cells[0].sizes, "record": 0}:
             raise ValueError(f"{path} and {paths[0]} differ in n; remove one, or list the files")
     return cells
 

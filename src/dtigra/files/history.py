@@ -11,7 +11,7 @@ from dtigra.arrays import Vector
 from dtigra.plugins.judging import is_same_residual
 from dtigra.problem import Problem, tikhonov
 from dtigra.solvers.result import Iterate, Result, SparseCallback, quiet_overflow
-from dtigra.spaces import duality_map
+from dtigra.spaces import duality_map, member
 
 PER_DECADE = 20
 
@@ -81,7 +81,8 @@ class Recorder(SparseCallback):
 
     def _made_true(self, record: Record) -> Record:
         """Worked out anew, if the method's numbers do not hold for our problem."""
-        problem, x, alpha = self._problem, record.x, record.alpha
+        problem, alpha = self._problem, record.alpha
+        record = record._replace(x=(x := member(problem.operator.domain, "x", record.x)))
         functional = tikhonov(record.residual, x, duality_map(x, problem.p), alpha, problem.p)
         is_off = abs(functional - record.functional) > 1e-6 * functional  # as with another p
         if not is_off and is_same_residual(problem, record.residual, problem.residual(x)):

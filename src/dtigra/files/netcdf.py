@@ -13,7 +13,8 @@ import netCDF4
 import numpy as np
 import xarray as xr
 
-from dtigra.arrays import Vector
+from dtigra.arrays import Array, Shape
+from dtigra.cases.base import Places
 from dtigra.files.atomic import replacing
 from dtigra.version import __version__
 
@@ -29,11 +30,46 @@ def described(dims: str | tuple[str, ...], values: Any, long_name: str) -> Varia
     return xr.Variable(dims, values, {"long_name": long_name})
 
 
-def axes(t: Vector, s: Vector, coefficients: int) -> dict[str, Variable]:
+def dimensions(axis: str, count: int) -> tuple[str, ...]:
+    """A vector lies along t, say, and an image along t0 and t1."""
+    return (axis,) if count == 1 else tuple(f"{axis}{k}" for k in range(count))
+
+
+def along(axis: str, values: Any, long_name: str, *, each: str | None = None) -> Variable:
+    """An array along the dimensions of `axis`, or one such array for each record, say.
+
+    netCDF has no complex numbers, so these get a last dimension for their two parts.
+    """
+    array, first = np.asarray(values), (each,) if each else ()
+    dims = (*first, *dimensions(axis, array.ndim - len(first)))
+    if np.iscomplexobj(array):
+        return described((*dims, "part"), np.stack([array.real, array.imag], axis=-1), long_name)
+    return described(dims, array, long_name)
+
+
+def values_of(variable: xr.DataArray) -> Array:
+    """The array that `along` was given."""
+    values = variable.values
+    return values[..., 0] + 1j * values[..., 1] if "part" in variable.dims else values
+
+
+def coordinates(axis: str, places: Places, long_name: str) -> dict[str, Variable]:
+    vectors = places if isinstance(places, tuple) else (places,)
+    names = dimensions(axis, len(vectors))
+    return {name: described(name, v, long_name) for name, v in zip(names, vectors, strict=True)}
+
+
+def indices(shape: int | Shape) -> dict[str, Variable]:
+    """The coordinates of the unknowns."""
+    places = tuple(np.arange(size) for size in np.atleast_1d(shape))
+    return coordinates("coefficient", places, "index in the basis")
+
+
+def axes(t: Places, s: Places, coefficients: int | Shape) -> dict[str, Variable]:
     return {
-        "coefficient": described("coefficient", np.arange(coefficients), "index in the basis"),
-        "t": described("t", t, "centre of the interval on which f is constant"),
-        "s": described("s", s, "position of the datum"),
+        **indices(coefficients),
+        **coordinates("t", t, "centre of the interval on which f is constant"),
+        **coordinates("s", s, "position of the datum"),
     }
 
 
@@ -115,12 +151,15 @@ def read_dataset(path: Path, without: tuple[str, ...] = ()) -> xr.Dataset:
 def read_parts(path: Path, *names: str) -> xr.Dataset:
     """The attributes, and those of the named variables that the file has.
 
+    The name of an axis, such as t, also stands for its dimensions t0 and t1.
     For the hundreds of files behind a table, this is three times as quick as `read_dataset`.
     """
     with opened(path, _netcdf4) as file:
         file.set_auto_mask(False)
         _check_format(path, (attributes := file.__dict__).get("format_version"))
-        found = {name: file[name] for name in names if name in file.variables}
+        axes_of = {dim: dim.rstrip("0123456789") for dim in file.dimensions}
+        wanted = [*names, *(dim for dim, axis in axes_of.items() if axis in names)]
+        found = {name: file[name] for name in wanted if name in file.variables}
         variables = {
             name: described(v.dimensions, v[...], getattr(v, "long_name", name))
             for name, v in found.items()

@@ -6,8 +6,9 @@ import numpy as np
 import xarray as xr
 
 from dtigra.arrays import Vector
+from dtigra.cases.base import Places
 from dtigra.files.history import Record
-from dtigra.files.netcdf import Variable, axes, described
+from dtigra.files.netcdf import Variable, along, axes, described
 from dtigra.problem import Problem
 from dtigra.solvers.result import Result
 
@@ -25,8 +26,8 @@ def run_dataset(
     basis: Callable[[Vector], Vector],
     result: Result,
     records: Sequence[Record],
-    t: Vector,
-    s: Vector,
+    t: Places,
+    s: Places,
 ) -> xr.Dataset:
     def series(name: str, long_name: str) -> Variable:
         return described("record", [getattr(record, name) for record in records], long_name)
@@ -35,22 +36,22 @@ def run_dataset(
     others = {}
     if result.alternatives:
         functions = np.array([basis(x) for x in result.alternatives])
-        others["alternatives"] = described(
-            ("alternative", "t"), functions, "other f that fit the data"
+        others["alternatives"] = along(
+            "t", functions, "other f that fit the data", each="alternative"
         )
     return xr.Dataset(
         {
-            "x": described("coefficient", result.x, "coefficients of the reconstruction"),
-            "f": described("t", basis(result.x), "reconstruction"),
-            "x0": described("coefficient", records[0].x, "coefficients of the start"),
-            "data": described("s", problem.data, "noisy data"),
-            "fit": described("s", problem.operator(result.x), "F(x) for the reconstruction"),
-            "iterates": described(("record", "coefficient"), iterates, "stored iterates"),
+            "x": along("coefficient", result.x, "coefficients of the reconstruction"),
+            "f": along("t", basis(result.x), "reconstruction"),
+            "x0": along("coefficient", records[0].x, "coefficients of the start"),
+            "data": along("s", problem.data, "noisy data"),
+            "fit": along("s", problem.operator(result.x), "F(x) for the reconstruction"),
+            "iterates": along("coefficient", iterates, "stored iterates", each="record"),
             **{name: series(name, long_name) for name, long_name in _SERIES.items()},
             **others,
         },
         coords={
-            **axes(t, s, result.x.size),
+            **axes(t, s, result.x.shape),
             "record": described("record", np.arange(len(records)), "number of the stored iterate"),
             "iteration": series("iteration", "steps taken, over all levels"),
             "level": series("level", "level of alpha, from 1"),

@@ -8,12 +8,12 @@ from functools import cache
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dtigra.arrays import Vector, as_matrix, as_vector, check_number, finite_vector
+from dtigra.arrays import Array, Vector, as_array, as_shaped, check_finite, check_number
 from dtigra.kernels.fused import Fused
 from dtigra.operators.differences import forward_steps
-from dtigra.spaces import Space
+from dtigra.spaces import Space, flat, is_flat, member, shaped
 
-Adjoint = Callable[[Vector], Vector]
+Adjoint = Callable[[Array], Array]
 
 
 @cache  # as every step needs them
@@ -31,6 +31,7 @@ class Operator(ABC):
     codomain: Space
     degree: float | None = None  # d, if F(c x) = c^d F(x) for all c > 0
     _is_affine = False  # known to be a matrix, a basis or a shift
+    _has_adjoint = True  # if not, `linearize` makes one from the Jacobian
 
     def windows(self) -> Iterable[Vector]:
         """Weights on the data that make the problem easier, the easiest first.
@@ -40,60 +41,64 @@ class Operator(ABC):
         return ()
 
     @abstractmethod
-    def linearize(self, x: Vector) -> tuple[Vector, Adjoint]:
+    def linearize(self, x: Vector) -> tuple[Array, Adjoint]:
         """F(x), and the map r -> F'(x)* r, which may reuse the work done for F(x).
 
-        The adjoint belongs to the inner products of the two spaces. Solvers give both float64
-        arrays of the right size, which they must not change, and check what comes back.
+        The adjoint belongs to the inner products of the two spaces. Solvers give both arrays of
+        their space's shape, which they must not change, and check what comes back.
         """
 
-    def tangent(self, x: Vector, value: Vector) -> Adjoint:
+    def tangent(self, x: Vector, value: Array) -> Adjoint:
         """The map h -> F'(x) h, given `value` = F(x). Override it if you know F'.
 
         The default is a forward difference, which costs one evaluation of F for each h, and two
         to choose the steps.
         """
-        x = as_vector("x", x, self.domain.size)
-        value = as_vector("value", value, self.codomain.size)
-        pull = linearized(self, x)[1](np.random.default_rng(0).standard_normal(value.size))
-        steps = forward_steps(x, value, self.domain.weight / self.codomain.weight * pull)
+        domain, codomain = self.domain, self.codomain
+        x, value = member(domain, "x", x), member(codomain, "value", value)
+        r = shaped(codomain, np.random.default_rng(0).standard_normal(flat(value).size))
+        pull = domain.weight / codomain.weight * linearized(self, x)[1](r)
+        steps = forward_steps(x, flat(value), pull)
 
-        def slope(h: Vector) -> Vector:
-            h = as_vector("h", h, x.size)
+        def slope(h: Vector) -> Array:
+            h = member(domain, "h", h)
             if not h.any():
-                return np.zeros(value.size)
+                return np.zeros_like(value)
             length = float((np.abs(h) / steps).max())  # of h, in steps
             return (self(x + h / length) - value) * length
 
         return slope
 
     def tangents(self, x: Vector, directions: Vector) -> Vector:
-        """F'(x) times a matrix. Override it if that is quicker than a column at a time."""
+        """F'(x) h for each h along the last axis. Override it if that is quicker all at once."""
         x, directions = tangents_arguments(self, x, directions)
         slope = tangent_of(self, x, self(x))
-        return np.array([slope(h.copy()) for h in directions.T]).reshape(-1, self.codomain.size).T
+        slopes = np.array([slope(h.copy()) for h in np.moveaxis(directions, -1, 0)])
+        return np.moveaxis(slopes.reshape(-1, *self.codomain.shape), 0, -1)
 
     def _knows_tangent(self) -> bool:
         """Whether `tangent` does without finite differences."""
         return getattr(self.tangent, "__func__", None) is not Operator.tangent
 
-    def _linearized(self, x: Vector) -> tuple[Vector, Adjoint]:
+    def _linearized(self, x: Vector) -> tuple[Array, Adjoint]:
         pair, (of_value, of_adjoint) = self.linearize(x), _labels(name := type(self).__name__)
         if not (isinstance(pair, (tuple, list)) and len(pair) == 2 and callable(pair[1])):
             raise TypeError(f"{name}.linearize(x) must return F(x) and a function, r -> F'(x)* r")
-        value, adjoint = as_vector(of_value, pair[0], self.codomain.size), pair[1]
-        return value, lambda r: as_vector(of_adjoint, adjoint(r), self.domain.size)
+        value, adjoint = member(self.codomain, of_value, pair[0]), pair[1]
+        return value, lambda r: pulled_back(self, of_adjoint, adjoint(r))
 
     def _compiled(self) -> Fused | None:
         """A form of the operator for a compiled loop, if it has one."""
         return None
 
-    def __call__(self, x: ArrayLike) -> Vector:
-        return linearized(self, as_vector("x", x, self.domain.size))[0]
+    def __call__(self, x: ArrayLike) -> Array:
+        return linearized(self, member(self.domain, "x", x))[0]
 
     def __matmul__(self, inner: "Operator") -> "Operator":
         if not isinstance(inner, Operator):
             raise TypeError("F @ T composes two operators; to evaluate F at x, write F(x)")
+        check_is_operator(self)
+        check_is_operator(inner)
         return Composition(self, inner)
 
 
@@ -104,17 +109,41 @@ def check_is_operator(operator: object) -> None:
     for name in ("domain", "codomain"):
         if not isinstance(getattr(operator, name, None), Space):
             raise TypeError(f"{kind}.{name} must be a Space; set self.{name} = Space(size)")
+    check_real_unknowns(operator.domain)
     if operator.degree is not None:
         check_number(f"{kind}.degree", operator.degree, -math.inf)
 
 
+def check_real_unknowns(domain: Space) -> None:
+    if domain.dtype is complex:
+        raise ValueError(
+            "the domain is complex, but the unknowns must be real. Keep the real and imaginary "
+            f"parts in a domain of shape {(2, *domain.shape)}: use z = x[0] + 1j * x[1] in F, and "
+            "let the adjoint return np.stack([g.real, g.imag]) for its complex g"
+        )
+
+
 def tangents_arguments(operator: Operator, x: Vector, directions: Vector) -> tuple[Vector, Vector]:
-    size = operator.domain.size
-    return as_vector("x", x, size), as_matrix("directions", directions, size)
+    return member(operator.domain, "x", x), _stack(operator.domain, "directions", directions)
+
+
+def _stack(space: Space, name: str, values: ArrayLike, count: int | None = None) -> Array:
+    """Members of the space along a last axis."""
+    stack = as_array(name, values, space.dtype)
+    wanted = (*space.shape, (stack.shape or (1,))[-1] if count is None else count)
+    if stack.shape != wanted:
+        raise ValueError(f"{name} has shape {stack.shape}; it must have shape {wanted}")
+    return stack
+
+
+def pulled_back(operator: Operator, name: str, values: ArrayLike) -> Vector:
+    """What an adjoint gave, checked. As x is real, only its real part pairs with a change of x."""
+    pull = as_shaped(name, values, operator.domain.shape, operator.codomain.dtype)
+    return pull.real.copy() if operator.codomain.dtype is complex else pull
 
 
 # A subclass may return anything, so the package calls an operator's methods through these four.
-# They give fresh float64 arrays of the right shape. Only windows must be finite, as solvers
+# They give fresh arrays of the right shape and type. Only windows must be finite, as solvers
 # report overflow by their status.
 
 
@@ -123,19 +152,19 @@ def linearized(operator: Operator, x: Vector) -> tuple[Vector, Adjoint]:
     return operator._linearized(x)
 
 
-def tangent_of(operator: Operator, x: Vector, value: Vector) -> Adjoint:
+def tangent_of(operator: Operator, x: Vector, value: Array) -> Adjoint:
     """`operator.tangent(x, value)`, checked."""
     name, slope = type(operator).__name__, operator.tangent(x, value)
     if not callable(slope):
         raise TypeError(f"{name}.tangent(x, value) must return a function, h -> F'(x) h")
-    return lambda h: as_vector(f"F'(x) h from {name}.tangent", slope(h), operator.codomain.size)
+    return lambda h: member(operator.codomain, f"F'(x) h from {name}.tangent", slope(h))
 
 
 def tangents_of(operator: Operator, x: Vector, directions: Vector) -> Vector:
     """`operator.tangents(x, directions)`, checked."""
     name, slopes = type(operator).__name__, operator.tangents(x, directions)
-    shape = operator.codomain.size, directions.shape[1]
-    return as_matrix(f"{name}.tangents(x, directions)", slopes, *shape)
+    label = f"{name}.tangents(x, directions)"
+    return _stack(operator.codomain, label, slopes, directions.shape[-1])
 
 
 def windows_of(operator: Operator) -> Iterator[Vector]:
@@ -144,48 +173,86 @@ def windows_of(operator: Operator) -> Iterator[Vector]:
     if not np.iterable(windows):
         raise TypeError(f"{name} must return arrays of weights, in a list or one by one")
     for k, given in enumerate(windows):
-        window = finite_vector(f"{name}[{k}]", given, operator.codomain.size)
+        label = f"{name}[{k}]"
+        window = check_finite(label, as_shaped(label, given, operator.codomain.shape))
         if window.min() < 0:
             raise ValueError(f"{name}[{k}] holds {window.min():g}; no weight may be negative")
         yield window
+
+
+class Recast(Operator):
+    """The same numbers as a member of another space, which has the same weight."""
+
+    degree = 1
+    _is_affine = True
+
+    def __init__(self, domain: Space, codomain: Space) -> None:
+        self.domain, self.codomain = domain, codomain
+
+    def _there(self, v: Array) -> Array:
+        return shaped(self.codomain, flat(member(self.domain, "x", v)))
+
+    def _back(self, r: Array) -> Array:
+        return shaped(self.domain, flat(member(self.codomain, "r", r)))
+
+    def linearize(self, x: Array) -> tuple[Array, Adjoint]:
+        return self._there(x), self._back
+
+    _linearized = linearize  # it is checked already
+
+    def tangent(self, x: Array, value: Array) -> Adjoint:
+        return self._there
+
+
+def _fitted(inner: Operator, wanted: Space) -> Operator:
+    """`inner`, with values of the wanted shape. An array and a vector of its size fit together."""
+    given = inner.codomain
+    if (given.shape, given.dtype) == (wanted.shape, wanted.dtype):
+        return inner
+    if given.dtype is not wanted.dtype:
+        raise ValueError(
+            "cannot compose: the right operator gives complex values, and only data may be "
+            "complex; write the two as one operator"
+        )
+    if given.size != wanted.size or not (is_flat(given) or is_flat(wanted)):
+        gives, takes = (" × ".join(map(str, space.shape)) for space in (given, wanted))
+        raise ValueError(
+            f"cannot compose: the right operator gives {gives} values, the left one takes {takes}"
+        )
+    return Composition(Recast(given, Space(wanted.shape, given.weight)), inner)
 
 
 class Composition(Operator):
     """F = G ∘ T, with F'(x)* = T'(x)* G'(T x)*."""
 
     def __init__(self, outer: Operator, inner: Operator) -> None:
-        check_is_operator(outer)
-        check_is_operator(inner)
-        if outer.domain.size != inner.codomain.size:
-            raise ValueError(
-                f"cannot compose: the right operator gives {inner.codomain.size} values, "
-                f"the left one takes {outer.domain.size}"
-            )
+        inner = _fitted(inner, outer.domain)
         self.outer, self.inner = outer, inner
         self.domain, self.codomain = inner.domain, outer.codomain
         # The two may weigh the space between them differently, as a matrix and a wavelet do.
         self._reweight = outer.domain.weight / inner.codomain.weight
         self.degree = outer.degree and inner.degree and outer.degree * inner.degree
         self._is_affine = outer._is_affine and inner._is_affine
+        self._has_adjoint = outer._has_adjoint and inner._has_adjoint
 
     def windows(self) -> Iterable[Vector]:
         return windows_of(self.outer)
 
-    def linearize(self, x: Vector) -> tuple[Vector, Adjoint]:
-        middle, inner_adjoint = linearized(self.inner, as_vector("x", x, self.domain.size))
+    def linearize(self, x: Vector) -> tuple[Array, Adjoint]:
+        middle, inner_adjoint = linearized(self.inner, member(self.domain, "x", x))
         value, outer_adjoint = linearized(self.outer, middle)
 
         def adjoint(r: Vector) -> Vector:
-            pulled = outer_adjoint(as_vector("r", r, self.codomain.size))
+            pulled = outer_adjoint(member(self.codomain, "r", r))
             return inner_adjoint(pulled if self._reweight == 1 else self._reweight * pulled)
 
         return value, adjoint
 
-    def tangent(self, x: Vector, value: Vector) -> Adjoint:
-        x = as_vector("x", x, self.domain.size)
-        value, middle = as_vector("value", value, self.codomain.size), self.inner(x)
+    def tangent(self, x: Vector, value: Array) -> Adjoint:
+        x = member(self.domain, "x", x)
+        value, middle = member(self.codomain, "value", value), self.inner(x)
         inner, outer = tangent_of(self.inner, x, middle), tangent_of(self.outer, middle, value)
-        return lambda h: outer(inner(as_vector("h", h, x.size)))
+        return lambda h: outer(inner(member(self.domain, "h", h)))
 
     def tangents(self, x: Vector, directions: Vector) -> Vector:
         x, directions = tangents_arguments(self, x, directions)

@@ -6,9 +6,11 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dtigra.arrays import Vector, as_number, as_vector, check_finite, check_function, finite_vector
+from dtigra.arrays import Vector, as_number, check_finite, check_function
 from dtigra.operators.base import Operator, check_is_operator, linearized
 from dtigra.operators.differences import central_slope
+from dtigra.operators.flattening import flattened
+from dtigra.spaces import finite_member, flat, member, shaped
 
 _PROBES = 6
 _LARGEST_DENSE = 1024  # up to this size a fault is traced through the full matrices
@@ -16,6 +18,14 @@ _LARGEST_DENSE = 1024  # up to this size a fault is traced through the full matr
 
 def _near(first: Vector, second: Vector, tolerance: float) -> bool:
     return bool(np.linalg.norm(first - second) <= tolerance * np.linalg.norm(second))
+
+
+def _factor(found: Vector, expected: Vector) -> float:
+    return float(np.sum(found * expected) / np.sum(expected * expected))
+
+
+def _is_multiple(found: Vector, expected: Vector, tolerance: float) -> bool:
+    return _near(found, _factor(found, expected) * expected, tolerance)
 
 
 def _spectrum(matrix: Vector) -> Vector:
@@ -27,6 +37,7 @@ def _wrong_factor(operator: Operator, factor: float) -> str:
     spaces = operator.domain, operator.codomain
     widths = [spaces[1].weight / spaces[0].weight]
     widths += [width for space in spaces for width in (space.weight, 1 / space.size)]
+    widths += [1 / size for space in spaces for size in space.shape]
     if any(math.isclose(factor, w, rel_tol=1e-3) for width in widths for w in (width, 1 / width)):
         return (
             f"missing cell width: adjoint(x, r) is {factor:.6g} times what it should be. Divide it "
@@ -98,25 +109,29 @@ def check_operator(
     "missing cell width". The default is 1e-5, or up to 1e-2 if F is too coarse for that, as in
     single precision. `x` defaults to random numbers between 0.5 and 1.5. If you have a function
     `derivative(x, h)` for F'(x) h, it is tested too, and settles which of the two is wrong.
+    Without an adjoint, it tests the finite differences or the derivative that stand in for one.
     """
     check_is_operator(operator)
     check_function("derivative", derivative, optional=True)
     tolerance = None if tolerance is None else as_number("tolerance", tolerance)
     if tolerance is not None and not tolerance >= 0:
         raise ValueError(f"tolerance is {tolerance:g}; it must be at least 0")
+    given, operator = operator, flattened(operator)
     domain, codomain, random = operator.domain, operator.codomain, np.random.default_rng(0)
-    x = random.uniform(0.5, 1.5, domain.size) if x is None else finite_vector("x", x, domain.size)
+    x = random.uniform(0.5, 1.5, domain.size) if x is None else x
+    x = flat(finite_member(given.domain, "x", x))
     hs, rs = (random.standard_normal((_PROBES, space.size)) for space in (domain, codomain))
     value, adjoint = linearized(operator, x)
-    check_finite("F(x)", value)
-    images = np.array([check_finite("adjoint(x, r)", adjoint(r)) for r in rs])
+    check_finite("F(x)", shaped(given.codomain, value))
+    images = np.array([adjoint(r) for r in rs])
+    for image in images:
+        check_finite("adjoint(x, r)", shaped(given.domain, image))
     hs, slopes, error = _probes(operator, x, hs, max(1e-3, tolerance or 0))
     blur = 10 * error  # smaller differences say nothing about the adjoint
     tolerance = max(1e-5, blur) if tolerance is None else tolerance
     if derivative is not None:
-        claimed = [
-            as_vector("derivative(x, h)", derivative(x.copy(), h.copy()), codomain.size) for h in hs
-        ]
+        pairs = [(shaped(given.domain, x.copy()), shaped(given.domain, h.copy())) for h in hs]
+        claimed = [flat(member(given.codomain, "derivative(x, h)", derivative(*v))) for v in pairs]
         if not _near(np.array(claimed), slopes, max(tolerance, blur)):
             raise ValueError("wrong derivative: derivative(x, h) is not the slope of F along h")
 
@@ -129,13 +144,32 @@ def check_operator(
             f"F is too rough at x to tell a relative mismatch of {mismatch:.2g} from rounding; "
             "raise the tolerance"
         )
-    factor = float(np.sum(found * expected) / np.sum(expected * expected))
+    close = max(1e-4, blur)
+    if not operator._has_adjoint:
+        fault = (
+            "wrong derivative: without an adjoint, F' comes from derivative(x, h) or else from "
+            "forward differences, and it is not the slope of F. Correct it, or give an adjoint"
+        )
+        raise ValueError(f"{fault} (relative mismatch {mismatch:.2g})")
     if not _near(adjoint(rs[0] - 2 * rs[1]), images[0] - 2 * images[1], max(1e-5, blur)):
         fault = "wrong adjoint: adjoint(x, r) is not linear in r"
-    elif _near(found, factor * expected, max(1e-4, blur)):
-        fault = _wrong_factor(operator, factor)
+    elif (
+        given.codomain.dtype is complex
+        and _is_multiple(
+            hs @ np.array([adjoint(flat(r.view(complex).conj())) for r in rs]).T, expected, close
+        )
+        and not _is_multiple(found, expected, close)
+    ):
+        fault = (
+            "wrong adjoint: a complex conjugate is missing. For the Jacobian J, adjoint(x, r) must "
+            "be the real part of J.conj().T @ r, but it uses J.T"
+        )
+    elif _is_multiple(found, expected, close):
+        fault = _wrong_factor(given, _factor(found, expected))
     else:
         fault = _wrong_shape(operator, x, hs[0] / np.abs(hs[0]).max(), rs[0], blur)
+        if given.codomain.dtype is complex:
+            fault += ". Check too that it conjugates every complex factor"
     if derivative is not None and not fault.startswith(("missing", "wrong adjoint:")):
         fault = "wrong adjoint: derivative(x, h) is right, and adjoint(x, r) is not its adjoint"
     raise ValueError(f"{fault} (relative mismatch {mismatch:.2g})")

@@ -17,6 +17,8 @@ from dtigra.operators.base import (
     tangents_of,
     windows_of,
 )
+from dtigra.operators.no_adjoint import Jacobian
+from dtigra.spaces import member
 
 Answer = TypeVar("Answer")
 
@@ -41,7 +43,7 @@ class Counted(Operator):
 
     def __init__(self, operator: Operator) -> None:
         self.domain, self.codomain = operator.domain, operator.codomain
-        self.degree = operator.degree
+        self.degree, self._has_adjoint = operator.degree, operator._has_adjoint
         self._operator, self._tally = operator, _Tally()
         if isinstance(operator, Counted):  # both counts go on, by one tally
             vars(self).update(_operator=operator._operator, _tally=operator._tally)
@@ -69,13 +71,22 @@ class Counted(Operator):
         compiled = self._operator._compiled()
         return compiled and compiled._replace(tally=self._tally.compiled)
 
+    def _knows_tangent(self) -> bool:
+        return self._operator._knows_tangent()
+
     def windows(self) -> Iterable[Vector]:
         return windows_of(self._operator)
 
     def linearize(self, x: Vector) -> tuple[Vector, Adjoint]:
+        if not self._has_adjoint and type(self._operator) is Composition:
+            parts = _Parts(self._operator, self._tally)
+            value, adjoint = parts.count(parts.linearize, x)
+            return value, partial(parts.count, adjoint)
         self._tally.calls += 1
         value, adjoint = self._operator._linearized(x)
-        return value, self._counting(adjoint)
+        if self._has_adjoint:
+            return value, self._counting(adjoint)
+        return value, Jacobian(self, member(self.domain, "x", x), value).adjoint
 
     _linearized = linearize  # it is checked already
 
@@ -83,9 +94,12 @@ class Counted(Operator):
         if type(self._operator) is Composition:
             parts = _Parts(self._operator, self._tally)
             return partial(parts.count, parts.count(parts.tangent, x, value))
-        if not self._operator._knows_tangent():
+        if self._knows_tangent():
+            return self._counting(tangent_of(self._operator, x, value))
+        if self._has_adjoint:
             return super().tangent(x, value)
-        return self._counting(tangent_of(self._operator, x, value))
+        x, value = member(self.domain, "x", x), member(self.codomain, "value", value)
+        return Jacobian(self, x, value).tangent
 
     def tangents(self, x: Vector, directions: Vector) -> Vector:
         if type(self._operator) is Composition:
@@ -94,7 +108,7 @@ class Counted(Operator):
         if getattr(self._operator.tangents, "__func__", None) is Operator.tangents:
             return super().tangents(x, directions)
         x, directions = tangents_arguments(self, x, directions)
-        self._tally.calls += directions.shape[1]
+        self._tally.calls += directions.shape[-1]
         return tangents_of(self._operator, x, directions)
 
 

@@ -7,21 +7,30 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from dtigra.arrays import (
+    Array,
+    Shape,
     Vector,
     as_matrix,
     as_vector,
-    check_count,
     check_finite,
     check_function,
     check_number,
     check_real,
+    check_shape,
 )
-from dtigra.operators.base import Adjoint, Operator, tangents_arguments
-from dtigra.spaces import Space
+from dtigra.operators.base import (
+    Adjoint,
+    Operator,
+    check_real_unknowns,
+    pulled_back,
+    tangents_arguments,
+)
+from dtigra.operators.no_adjoint import Jacobian, check_few_unknowns
+from dtigra.spaces import Space, member
 
 
-def _space(name: str, space: Space | int) -> Space:
-    return space if isinstance(space, Space) else Space(check_count(name, space, 1))
+def _space(name: str, space: Space | int | Shape) -> Space:
+    return space if isinstance(space, Space) else Space(check_shape(name, space))
 
 
 def _matrix(matrix: Any) -> Any:
@@ -40,38 +49,45 @@ def _matrix(matrix: Any) -> Any:
 class FunctionOperator(Operator):
     """F from two functions: `forward(x)` is F(x), and `adjoint(x, r)` is F'(x)* r.
 
-    A space may be given by its size, which means the plain dot product. The codomain defaults to
-    the domain. `degree` is d if F(c x) = c^d F(x). `derivative(x, h)` is F'(x) h; methods that
-    need it take finite differences if it is not given.
+    A space may be given by its size or shape, which means the plain dot product. The functions get
+    and give arrays of those shapes. The codomain defaults to the domain. With at most 100 unknowns,
+    `adjoint` may be None, and finite differences then serve. `degree` is d if F(c x) = c^d F(x).
+    `derivative(x, h)` is F'(x) h; methods that need it take finite differences if it is not given.
     """
 
     def __init__(
         self,
         forward: Callable[[Vector], ArrayLike],
-        adjoint: Callable[[Vector, Vector], ArrayLike],
-        domain: Space | int,
-        codomain: Space | int | None = None,
+        adjoint: Callable[[Vector, Array], ArrayLike] | None,
+        domain: Space | int | Shape,
+        codomain: Space | int | Shape | None = None,
         *,
         degree: float | None = None,
         derivative: Callable[[Vector, Vector], ArrayLike] | None = None,
     ) -> None:
         check_function("forward", forward)
-        check_function("adjoint", adjoint)
+        check_function("adjoint", adjoint, optional=True)
         check_function("derivative", derivative, optional=True)
         self._forward, self._adjoint, self._derivative = forward, adjoint, derivative
         self.degree = None if degree is None else check_number("degree", degree)
         self.domain = _space("domain", domain)
         self.codomain = self.domain if codomain is None else _space("codomain", codomain)
+        check_real_unknowns(self.domain)
+        if adjoint is None:
+            check_few_unknowns(self.domain)
+            self._has_adjoint = False
 
-    def linearize(self, x: Vector) -> tuple[Vector, Adjoint]:
+    def linearize(self, x: Vector) -> tuple[Array, Adjoint]:
         # Copies both ways, since the functions may work in place or reuse a buffer.
-        n, m = self.domain.size, self.codomain.size
-        x = as_vector("x", x, n)
+        x, codomain, pull = member(self.domain, "x", x), self.codomain, self._adjoint
+        value = member(codomain, "forward(x)", self._forward(x.copy()))
+        if pull is None:
+            return value, Jacobian(self, x, value).adjoint
 
-        def adjoint(r: Vector) -> Vector:
-            return as_vector("adjoint(x, r)", self._adjoint(x.copy(), as_vector("r", r, m)), n)
+        def adjoint(r: Array) -> Vector:
+            return pulled_back(self, "adjoint(x, r)", pull(x.copy(), member(codomain, "r", r)))
 
-        return as_vector("forward(x)", self._forward(x.copy()), m), adjoint
+        return value, adjoint
 
     def _linearized(self, x: Vector) -> tuple[Vector, Adjoint]:
         """Our `linearize` checks what the functions give, so a step need not pay for that twice."""
@@ -83,13 +99,15 @@ class FunctionOperator(Operator):
         return self._derivative is not None or not is_ours
 
     def tangent(self, x: Vector, value: Vector) -> Adjoint:
-        if (derivative := self._derivative) is None:
+        domain, codomain = self.domain, self.codomain
+        x = member(domain, "x", x)
+        if (derivative := self._derivative) is not None:
+            return lambda h: member(
+                codomain, "derivative(x, h)", derivative(x.copy(), member(domain, "h", h))
+            )
+        if self._has_adjoint or self._knows_tangent():
             return super().tangent(x, value)
-        n, m = self.domain.size, self.codomain.size
-        x = as_vector("x", x, n)
-        return lambda h: as_vector(
-            "derivative(x, h)", derivative(x.copy(), as_vector("h", h, n)), m
-        )
+        return Jacobian(self, x, member(codomain, "value", value)).tangent
 
 
 class MatrixOperator(FunctionOperator):

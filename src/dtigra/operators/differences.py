@@ -15,6 +15,11 @@ def _is_single(v: Vector) -> bool:
     return bool((single == v).all() and (single.view(np.uint32) & 0xFF).any())
 
 
+def _share(*computed: Vector) -> float:
+    """A step over the size of its unknown: about the root of the precision."""
+    return 3e-4 if any(map(_is_single, computed)) else 1e-7
+
+
 @np.errstate(all="ignore")
 def forward_steps(x: Vector, value: Vector, pull: Vector) -> Vector:
     """How far a forward difference may move each unknown. `pull` is F'(x)ᵀ r for a normal r.
@@ -26,8 +31,32 @@ def forward_steps(x: Vector, value: Vector, pull: Vector) -> Vector:
     reach = np.nan_to_num(size / np.abs(pull), nan=math.inf)  # the move that changes F by that much
     most = max(np.abs(x).max(), min(1, reach.min())) or 1  # F may be flat only close to x
     scale = np.maximum(np.abs(x), np.minimum(reach / 10, most))
-    share = 3e-4 if _is_single(value) or _is_single(pull) else 1e-7
-    return share * np.where(scale > 0, scale, most)
+    return _share(value, pull) * np.where(scale > 0, scale, most)
+
+
+@np.errstate(all="ignore")
+def jacobian(function: Callable[[Vector], Vector], x: Vector, value: Vector) -> Vector:
+    """F'(x) by forward differences, given `value` = F(x). Row i is the slope along unknown i.
+
+    The first steps suit the sizes of x. A row is taken again if it shows that its step was far off.
+    """
+
+    def slope(i: int, step: float) -> Vector:
+        for signed in (step, -step):  # x may lie at the edge of F's domain
+            moved = x.copy()
+            moved[i] += signed
+            row: Vector = (function(moved) - value) / (moved[i] - x[i])
+            if np.isfinite(row).all():
+                break
+        return row
+
+    rows, used = np.zeros((x.size, value.size)), np.zeros(x.size)
+    steps = _share(value) * np.where(x != 0, np.abs(x), np.abs(x).max() or 1)
+    for _ in range(4):
+        for i in np.flatnonzero((steps > 30 * used) | (steps < used / 30)).tolist():
+            rows[i], used[i] = slope(i, steps[i]), steps[i]
+        steps = forward_steps(x, value, np.abs(rows).max(axis=1))
+    return rows
 
 
 class Slope(NamedTuple):

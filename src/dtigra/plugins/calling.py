@@ -4,7 +4,7 @@ import copy
 from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext
 
-from dtigra.arrays import Vector, as_vector
+from dtigra.arrays import Vector
 from dtigra.cases.base import Case
 from dtigra.operators.base import Operator
 from dtigra.plugins.catalogue import Choice
@@ -12,6 +12,7 @@ from dtigra.plugins.faults import PluginError
 from dtigra.plugins.judging import judged
 from dtigra.problem import Problem
 from dtigra.solvers.result import Callback, Result, Status
+from dtigra.spaces import Space, member
 
 
 def needs_start(method: Choice) -> bool:
@@ -37,14 +38,14 @@ def run_method(
     call = method.bound(**({"callback": callback} if listens else {}))
     with timed():
         answer = call(own, start)
-    result = _well_formed(method, answer, problem.operator.domain.size)
+    result = _well_formed(method, answer, problem.operator.domain)
     return judged(result, problem, own, method.settings.get("tau"))
 
 
-def _well_formed(method: Choice, result: Result, size: int) -> Result:
+def _well_formed(method: Choice, result: Result, domain: Space) -> Result:
     method.expect(result, Result)
     try:
-        x, *others = (as_vector("x", v, size) for v in (result.x, *result.alternatives))
+        x, *others = (member(domain, "x", v) for v in (result.x, *result.alternatives))
         counts = int(result.levels), int(result.iterations), int(result.evaluations)
         return Result(
             x,

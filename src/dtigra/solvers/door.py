@@ -1,7 +1,8 @@
 """What every solver needs done before and after its work, written once.
 
-A solver behind `door` gets checked arguments, and a problem with neither weights nor a prior. It
-need not count its evaluations. If it wants the count so far, that is its operator's `evaluations`.
+A solver behind `door` gets checked arguments, and a problem for real vectors with neither weights
+nor a prior. It need not count its evaluations. If it wants the count so far, that is its operator's
+`evaluations`.
 """
 
 import inspect
@@ -12,14 +13,15 @@ from typing import Annotated, Any, ParamSpec
 
 import numpy as np
 
-from dtigra.arrays import Vector, check_function, finite_vector
+from dtigra.arrays import Vector, check_function
 from dtigra.kernels.powers import signed_power
 from dtigra.operators.base import Adjoint, Composition, Operator
 from dtigra.operators.counted import Counted
 from dtigra.plugins.kinds import NeedsPAboveOne, check_p, checked_argument
-from dtigra.problem import NO_DELTA, Problem, check_is_problem
-from dtigra.solvers.result import Iterate, Result, SparseCallback, quiet_overflow
+from dtigra.problem import NO_DELTA, Problem, check_is_problem, flat_problem
+from dtigra.solvers.result import Iterate, Result, SparseCallback, quiet_overflow, reshaped
 from dtigra.solvers.steps import CappedStep
+from dtigra.spaces import finite_member, flat
 
 Arguments = ParamSpec("Arguments")
 SmoothProblem = Annotated[Problem, NeedsPAboveOne()]  # for a method that steps in the dual space
@@ -63,19 +65,17 @@ class _Variables(Operator):
             point, x=x, dual=dual, misfit_gradient=pull, gradient=gradient, prior=self.prior
         )
 
-    def result(self, result: Result) -> Result:
-        others = tuple(map(self.x, result.alternatives))
-        return replace(result, x=self.x(result.x), alternatives=others)
-
 
 class _Translated(SparseCallback):
     """A user's callback or step rule, which is shown each iterate in the user's variables."""
 
-    def __init__(self, function: Callable[[Iterate], Any], variables: _Variables) -> None:
-        self._function, self._variables = function, variables
+    def __init__(
+        self, function: Callable[[Iterate], Any], shown: Callable[[Iterate], Iterate]
+    ) -> None:
+        self._function, self._shown = function, shown
 
     def __call__(self, point: Iterate) -> Any:
-        answer = self._function(self._variables.iterate(point))
+        answer = self._function(self._shown(point))
         self.due = self._function.due if isinstance(self._function, SparseCallback) else 0
         return answer
 
@@ -92,7 +92,7 @@ def door(solver: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
             raise ValueError(NO_DELTA + (", or give alpha" if "alpha" in kinds else ""))
         check_function("callback", given.get("callback"), optional=True)
         if given.get("x0") is not None or signature.parameters["x0"].default is not None:
-            given["x0"] = finite_vector("x0", given["x0"], problem.operator.domain.size)
+            given["x0"] = flat(finite_member(problem.operator.domain, "x0", given["x0"]))
         for name, value in given.items():
             given[name] = checked_argument(name, value, kinds[name])
 
@@ -104,22 +104,40 @@ def door(solver: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
         except TypeError as error:
             raise TypeError(f"{solver.__name__}(): {error}") from None
         check(given)
-        return _in_plain_variables(solver, **given)
+        return _on_vectors(solver, **given)
 
     return public
 
 
-def _in_plain_variables(solver: Callable[..., Result], /, problem: Problem, **given: Any) -> Result:
+def _on_vectors(solver: Callable[..., Result], /, problem: Problem, **given: Any) -> Result:
+    shape = problem.operator.domain.shape
+    if len(shape) > 1:
+        _translate_functions(given, lambda point: reshaped(point, shape))
+    result = _in_plain_variables(solver, flat_problem(problem), given)
+    return _translated_result(result, lambda x: x.reshape(shape))
+
+
+def _in_plain_variables(
+    solver: Callable[..., Result], problem: Problem, given: dict[str, Any]
+) -> Result:
     if problem.weights is None and problem.prior is None:
         return _counting(solver, problem, problem.operator, given)
     variables = _Variables(problem)
     if given.get("x0") is not None:
         given["x0"] = variables.z(given["x0"])
+    _translate_functions(given, variables.iterate)
+    operator = Composition(problem.operator, variables)
+    return _translated_result(_counting(solver, problem, operator, given), variables.x)
+
+
+def _translate_functions(given: dict[str, Any], shown: Callable[[Iterate], Iterate]) -> None:
     for name in ("callback", "step"):
         if callable(function := given.get(name)) and type(function) is not CappedStep:
-            given[name] = _Translated(function, variables)
-    operator = Composition(problem.operator, variables)
-    return variables.result(_counting(solver, problem, operator, given))
+            given[name] = _Translated(function, shown)
+
+
+def _translated_result(result: Result, shown: Callable[[Vector], Vector]) -> Result:
+    return replace(result, x=shown(result.x), alternatives=tuple(map(shown, result.alternatives)))
 
 
 def _counting(

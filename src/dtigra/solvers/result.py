@@ -2,14 +2,25 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import StrEnum
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dtigra.arrays import Vector, as_vector, check_count, check_number
-from dtigra.problem import NO_DELTA, Problem, dual_norm, dual_of, gradient_from, misfit, tikhonov
+from dtigra.arrays import Shape, Vector, as_array, as_shaped, check_count, check_number
+from dtigra.problem import (
+    NO_DELTA,
+    Problem,
+    dual_norm,
+    dual_of,
+    flat_problem,
+    gradient_from,
+    misfit,
+    tikhonov,
+)
+from dtigra.spaces import flat, member
 
 # Overflow is reported by the status, so NumPy need not warn of it inside an operator.
 quiet_overflow = np.errstate(over="ignore", invalid="ignore", divide="ignore")
@@ -41,6 +52,9 @@ _MESSAGES = {
 }
 
 
+_ARRAYS = ("x", "dual", "misfit_gradient", "gradient", "prior")  # of an Iterate
+
+
 @dataclass(slots=True, eq=False)
 class Iterate:
     """x_{j,k} with what is known there at α_j. Callbacks and step rules must not change it."""
@@ -63,16 +77,17 @@ class Iterate:
         cls, problem: Problem, x: ArrayLike, *, alpha: float = 0, level: int = 1, iteration: int = 0
     ) -> "Iterate":
         """The iterate at x, worked out by two evaluations."""
-        x = as_vector("x", x, problem.operator.domain.size)
+        x = member(problem.operator.domain, "x", x)
         alpha = check_number("alpha", alpha, inclusive=True)
         level, iteration = check_count("level", level), check_count("iteration", iteration)
-        return iterate_from(problem, x, *misfit(problem, x), alpha, level, iteration)
+        residual, pull = misfit(flat_problem(problem), flat(x))
+        return iterate_from(problem, x, residual, pull.reshape(x.shape), alpha, level, iteration)
 
     @property
     def functional(self) -> float:
         """Φ_α(x)."""
-        x = as_vector("x", self.x)
-        offset = x if self.prior is None else x - as_vector("prior", self.prior, x.size)
+        x = as_array("x", self.x)
+        offset = x if self.prior is None else x - as_shaped("prior", self.prior, x.shape)
         return tikhonov(self.residual, offset, self.dual, self.alpha, self.p)
 
 
@@ -94,6 +109,13 @@ def iterate_from(
     return Iterate(
         x, dual, residual, pull, alpha, gradient, size, *counts, problem.p, problem.prior
     )
+
+
+def reshaped(point: Iterate, shape: Shape) -> Iterate:
+    arrays: dict[str, Any] = {
+        name: v.reshape(shape) for name in _ARRAYS if (v := getattr(point, name)) is not None
+    }
+    return replace(point, **arrays)
 
 
 Callback = Callable[[Iterate], object]
@@ -144,7 +166,7 @@ class Result:
         and otherwise `stalled`. If delta is None, `converged` means that x is a critical point of
         Φ_α, to 1% of the penalty's gradient. The workflow counts the evaluations itself.
         """
-        x = as_vector("x", x, problem.operator.domain.size)
+        x = member(problem.operator.domain, "x", x)
         tau, alpha = check_number("tau", tau), check_number("alpha", alpha, inclusive=True)
         counts = check_count("iterations", iterations), check_count("evaluations", evaluations)
         if problem.delta is not None:
