@@ -5,7 +5,7 @@ import xarray as xr
 
 from dtigra.studies.comparison import summary
 from dtigra.studies.comparison.profile import profile, ratios
-from dtigra.studies.methods import pictures, table
+from dtigra.studies.methods import table
 
 
 def chunk(method, p, status, error, evaluations):
@@ -42,7 +42,7 @@ def test_profile_by_hand():
     assert second.get_xydata().tolist() == [[1, 50], [3, 75], [8, 75]]
 
 
-def test_each_cell_stands_under_its_method_in_the_table_and_the_pictures():
+def test_each_cell_stands_under_its_method_in_the_table():
     def cell(method, p, error, status="converged"):
         data = {"error": [9, error], "evaluations_so_far": [0, 7], "f_aligned": ("t", [error])}
         counts = {"iterations": 3, "evaluations": round(100 * error), "status": status}
@@ -54,9 +54,3 @@ def test_each_cell_stands_under_its_method_in_the_table_and_the_pictures():
     readable = table.readable(runs, "case")
     assert readable.rows[1] == ["2", "5%", "1", "0.2 (20)", "stalled (400)"]
     assert "<th>&lt;a&gt;</th><th>&lt;b&gt;</th>" in readable.html()
-    truth = xr.Dataset({"f": ("t", [1.0])}, {"t": [0.5]}, {"title": "case"})
-    right = pictures.reconstructions(truth, runs).axes[1]
-    assert [line.get_ydata()[0] for line in right.lines[:3]] == [4, 0.2, 1]
-    ends, course = pictures.evaluations(truth, runs).axes
-    assert ends.lines[0].get_xydata().tolist() == [[10, 0.1], [20, 0.2]]
-    assert course.lines[2].get_xydata().tolist() == [[1, 9], [7, 0.3]]

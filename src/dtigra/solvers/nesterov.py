@@ -39,10 +39,13 @@ def nesterov(
         ζ_k = ξ_k + (k - 1) / (k - 1 + damping) (ξ_k - ξ_{k-1}),    z_k = J_q(ζ_k),
         ξ_{k+1} = ζ_k - β_k F'(z_k)* (F(z_k) - data).
 
-    The iterates are the z_k. There is no penalty: p acts through J_p alone, and the part of x0
-    that the data do not see stays. For the method in Banach spaces, see
-    doi:10.1007/s00211-019-01068-0. Here β_k is found by backtracking, which needs no bound on F'
-    and does not depend on units.
+    The iterates are the z_k. There is no penalty: p acts through J_p alone, and only the early
+    stop regularises. The method seeks the solution nearest to x0, so the part of x0 that the data
+    do not see stays. Give it your best guess, or a small start: a large random one remains in the
+    answer as noise.
+
+    For the method in Banach spaces, see doi:10.1007/s00211-019-01068-0. Here β_k is found by
+    backtracking, which needs no bound on F' and does not depend on units.
     """
     p, q, start = problem.p, problem.q, np.asarray(x0)
 
