@@ -99,8 +99,7 @@ def _ladders(low: float, high: float) -> Iterator[Iterable[float]]:
         yield [10.0**power for power in powers if power % step == 0]
     if high < 10 * low:
         for steps in range(2, 9):
-            even = MaxNLocator(steps, steps=[1, 2, 5, 10]).tick_values(low, high)
-            yield from (even, even[::2], even[1::2])
+            yield MaxNLocator(steps, steps=[1, 2, 4, 5, 10]).tick_values(low, high)
 
 
 def log_ticks(low: float, high: float, most: int) -> list[float]:
