@@ -53,6 +53,11 @@ solve:  # our solver; the comparison uses it, and so do wavelet fits of data fil
   tau: 1.1  # as above
   max_evaluations: 500000  # of the operator or its adjoint
 
+# Values of any settings, for the target `sweep`. Every combination runs on every cell of the grid,
+# at most 5000 runs in all. See docs/sweeps.md.
+#   sweep: {tigra: {factor: [0.5, 0.7], step: {cap: [0.01, 0.02]}}}
+sweep: {}
+
 store:  # iterates kept besides the last of each level, at most 4 GiB in a cell
   per_decade: 20  # about this many for each tenfold of the step count
   every: 0  # also every m-th; 0 for none

@@ -105,6 +105,7 @@ def test_a_cell_without_a_checksum_fails(tmp_path, runs):
         ({"seed": 1}, "seed is 1, not 0"),
         ({"starts": "shared"}, "starts is shared, not independent"),
         ({"case": "elliptic"}, "case is elliptic, not autoconvolution"),
+        ({"case": ["elliptic", "autoconvolution"], "seed": 1}, "seed is 1, not 0"),
         ({"truth": {"n": 64}}, "truth.n is 64, not 512"),
         ({"tigra": {"step": {"cap": 0.1}}}, "tigra.step.cap is 0.1, not 0.02"),
         ({"landweber": {"tau": 3}}, "landweber.tau is 3.0, not 2.0"),

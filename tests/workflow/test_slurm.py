@@ -110,24 +110,26 @@ def test_a_cancelled_job_is_reported_then_retried_and_the_arrays_equal_a_local_r
         xr.testing.assert_identical(*(xr.load_dataset(p.results / name) for p in (local, cluster)))
 
 
-def test_a_plugin_runs_within_its_memory_with_a_space_in_every_path(tmp_path):
+def test_a_plugin_and_a_sweep_run_within_their_memory_with_a_space_in_every_path(tmp_path):
     clone, folder = Checkout(tmp_path / "the clone").folder, tmp_path / "Ann's work"
     (environment := tmp_path / "an environment").symlink_to(sys.prefix)
     folder.mkdir()
     (plugin := tmp_path / "my method.py").write_text(blocks("docs/own-method.md", "python")[0])
-    grid = "{methods: [tigra, heavy], p: 1.6, delta: 0.05, start_norm: 1}"
-    (folder / "my config.yaml").write_text(f"plugins: [{plugin}]\ngrid: {grid}")
-    command = [environment / "bin/python", "-m", "snakemake", "results/tables/methods.csv"]
+    grid = "{methods: heavy, p: 1.6, delta: 0.05, start_norm: 1}"
+    sweep = "{tigra: {factor: [0.5], step: {cap: [0.01, 0.02]}}}"
+    (folder / "my config.yaml").write_text(f"plugins: [{plugin}]\ngrid: {grid}\nsweep: {sweep}")
+    command = [environment / "bin/python", "-m", "snakemake", "results/tables/methods.csv", "sweep"]
     command += ["-s", clone / "Snakefile", "--profile", clone / "workflow/profiles/slurm", *QUICK]
     command += ["--retries", "0", "--configfile", "my config.yaml"]
     with peak_memory(folder) as peaks:
         code, _, jobs = run([*command, "--config", "heavy={momentum: 0.8}"], folder)
 
-    assert (code, len(jobs)) == (0, 2)
+    assert (code, len(jobs)) == (0, 3)
+    small, large = read_csv(folder / "results/sweep/sweep.csv")
+    assert (small["step.cap"], large["step.cap"], large["status"]) == ("0.01", "0.02", "converged")
+    assert int(small["iterations"]) > int(large["iterations"])
     rows = read_csv(folder / "results/tables/methods.csv")
-    assert {row["method"]: row["status"] for row in rows} == dict.fromkeys(
-        ("tigra", "heavy"), "converged"
-    )
+    assert [(row["method"], row["status"]) for row in rows] == [("heavy", "converged")]
     heavy = xr.load_dataset(folder / "results/runs/heavy/p1.6_delta0.05_norm1.nc")
     assert '"momentum": 0.8' in heavy.settings
     if slurm_is_local():  # or the jobs' processes are out of sight

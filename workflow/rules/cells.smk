@@ -76,15 +76,16 @@ rule cell:
     resources:
         mem_mb=growing(
             lambda w: costs.megabytes(
-                size_of(w), CONFIG.max_stored_bytes(cell_of(w), case_name(w))
+                size_of(w), config_of(w).max_stored_bytes(cell_of(w), case_name(w))
             )
         ),
-        runtime=growing(lambda w: costs.minutes(cell_of(w), CONFIG, case_name(w))),
+        runtime=growing(lambda w: costs.minutes(cell_of(w), config_of(w), case_name(w))),
     params:
         cell=lambda w: tuple(cell_of(w)),
         method=method_of,
         case=case_of,
         starts=CONFIG.starts,
         store=CONFIG.store.model_dump(),
+        timed=lambda w: bool(w.get("settings")),
     shell:
         script("cell.py")

@@ -1,6 +1,7 @@
 # The functions that give the rules their inputs and params.
 
 import os
+from functools import cache
 
 from dtigra.experiment.cells import Cell
 from dtigra.experiment.config.loading import checked_number
@@ -44,12 +45,24 @@ def cell_of(wildcards):
     return Cell(method, *numbers_in_name(wildcards, method))
 
 
+@cache
+def swept_config(method, folder):
+    with reported("a target's name"):
+        return CONFIG.swept(method, folder)
+
+
+def config_of(wildcards):
+    """A swept run is a cell under the settings that its name gives."""
+    folder = wildcards.get("settings")
+    return swept_config(cell_of(wildcards).method, folder) if folder else CONFIG
+
+
 def method_of(wildcards):
-    return chosen(CONFIG.method(cell_of(wildcards).method))
+    return chosen(config_of(wildcards).method(cell_of(wildcards).method))
 
 
 def expected_steps(wildcards):
-    return round(CONFIG.work(cell_of(wildcards)).expected_steps)
+    return round(config_of(wildcards).work(cell_of(wildcards)).expected_steps)
 
 
 def cell_files(cells, tree=""):
@@ -72,6 +85,22 @@ def paper_files():
 
 def titles(*names):
     return {name: CONFIG.choices[name].declared.title for name in names}
+
+
+def swept_keys(*methods):
+    return list(dict.fromkeys(key for method in methods for key in CONFIG.sweep[method]))
+
+
+def swept_files(_wildcards):
+    if not CONFIG.sweep:
+        sys.exit("Error in the config: sweep is empty; add --config 'sweep={tigra: {tau: [2, 3]}}'")
+    return [
+        f"results/{tree}sweep/runs/{method}/{folder}/{Path(cell.name).name}.nc"
+        for tree in TREES
+        for method in CONFIG.sweep
+        for folder in CONFIG.swept_folders(method)
+        for cell in CONFIG.grid.cells(method)
+    ]
 
 
 def compared_files(wildcards):
@@ -115,7 +144,9 @@ def wanted(*files):
     flags = {word.partition("=")[0] for word in sys.argv}  # Snakemake does not tell a workflow
     if not flags & {"--report", "--reporter"}:
         return files
-    studies = [rules.replication.output, rules.theory.output, rules.comparison_cases.output]
+    studies = [rules.replication.output, rules.theory.output]
+    studies += [rules.comparison_cases.output] * HAS_SEVERAL_CASES
+    studies += [rules.sweep.input] * bool(CONFIG.sweep)
     studies += [expand(rules.case_comparison.output, tree=tree) for tree in TREES]
     finished = [file for study in studies if all(map(os.path.exists, study)) for file in study]
     return [*(files if "--report-after-run" in flags else filter(os.path.exists, files)), *finished]

@@ -8,6 +8,6 @@ params, inputs, [output] = arguments()
 truth, noisy = (read_parts(path, "x", "data", "direction") for path in inputs)
 cell, method = Cell(*params.cell), params.method
 draw = stored_draw(stored_case(params.case, truth), noisy)
-run = cell_dataset(cell, method, draw, params.starts, params.store).assign_attrs(case=truth.case)
-write_dataset(run, output)
+run = cell_dataset(cell, method, draw, params.starts, params.store, params.timed)
+write_dataset(run.assign_attrs(case=truth.case), output)
 print(f"{cell.name}: {run.status} after {run.iterations} steps. {run.message}")

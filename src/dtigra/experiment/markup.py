@@ -58,6 +58,19 @@ def read_columns(path: Path) -> Columns:
     return columns
 
 
+def grouped(rows: Iterable[Row], *columns: str) -> dict[tuple[str, ...], list[Row]]:
+    groups: dict[tuple[str, ...], list[Row]] = {}
+    for row in rows:
+        groups.setdefault(tuple(row[name] for name in columns), []).append(row)
+    return groups
+
+
+def median(rows: Iterable[Row], name: str) -> float:
+    """Of a column. NaN, as the error of a run that diverged, counts as the largest."""
+    values = np.array([float(row[name]) for row in rows])
+    return float(np.median(np.where(np.isnan(values), np.inf, values)))
+
+
 def html_page(title: str, body: str) -> str:
     return (
         '<!doctype html>\n<html lang="en"><head><meta charset="utf-8">'

@@ -3,17 +3,19 @@
 import math
 from functools import cached_property
 from itertools import product
-from typing import Any
+from typing import Any, Self
 
 from dtigra.cases import PAPER_CASE, PAPER_SECTION
 from dtigra.experiment.cells import Cell, shortest
 from dtigra.experiment.config.schema import Grid, Keys
+from dtigra.experiment.config.sweep import checked_axes, folders, in_folder
 from dtigra.plugins.calling import build_case
 from dtigra.plugins.catalogue import Choice, catalogue, pick
 from dtigra.plugins.declaring import Work
 from dtigra.plugins.faults import ConfigError, PluginError, explained, refuse_unknown_keys
 
 MAX_STORED_GIB = 4
+MAX_SWEPT_RUNS = 5000
 _RESERVED = [*Keys.model_fields, PAPER_SECTION, "oracle"]
 _UNKNOWN_WORK = Work(10_000, 200_000, 300)
 
@@ -26,6 +28,14 @@ class Config(Keys):
 
     def chosen_case(self, name: str) -> Choice:
         return pick(self.choices, "case", name)
+
+    def swept(self, method: str, folder: str) -> Self:
+        """The config under which a swept run is an ordinary cell."""
+        changed = in_folder(self.method(method), folder)
+        return self.model_copy(update={"choices": self.choices | {method: changed}})
+
+    def swept_folders(self, method: str) -> list[str]:
+        return folders(self.method(method), self.sweep[method])
 
     @cached_property
     def _sizes(self) -> dict[str, int]:
@@ -99,6 +109,25 @@ def _refuse_large_cells(config: Config, *methods: str) -> None:
             )
 
 
+def _with_checked_sweep(config: Config) -> Config:
+    with explained("sweep"):
+        for name in config.sweep:
+            config.method(name).check_p(min(config.grid.p))
+    sweep = {name: checked_axes(config.method(name), axes) for name, axes in config.sweep.items()}
+    combinations = sum(math.prod(map(len, axes.values())) for axes in sweep.values())
+    cells = len(config.case) * len(config.grid.cells("any"))
+    if combinations * cells > MAX_SWEPT_RUNS:
+        raise ConfigError(
+            f"sweep: {combinations} combinations on {cells} cells are {combinations * cells} runs, "
+            f"and the limit is {MAX_SWEPT_RUNS}; list fewer values or cases, or a smaller grid"
+        )
+    config = config.model_copy(update={"sweep": sweep})
+    for name in sweep:
+        for folder in config.swept_folders(name):
+            _refuse_large_cells(config.swept(name, folder), name)
+    return config
+
+
 def load_config(values: dict[str, Any]) -> Config:
     with explained():
         keys = Keys.model_validate({k: v for k, v in values.items() if k in Keys.model_fields})
@@ -114,7 +143,7 @@ def load_config(values: dict[str, Any]) -> Config:
             config.chosen_case(name)
     config.size(PAPER_CASE)
     _refuse_large_cells(config, *config.grid.methods)
-    return config
+    return _with_checked_sweep(config)
 
 
 def checked_number(key: str, text: str) -> float:

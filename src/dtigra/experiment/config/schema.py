@@ -60,12 +60,19 @@ def _as_files(value: Any) -> Any:
     return value if isinstance(value, list) else [value] if value else []
 
 
+def _by_method(value: Any) -> Any:
+    if value and not isinstance(value, dict):
+        raise ValueError(f"{value!r} names no method; write it like {{tigra: {{tau: [1.5, 2]}}}}")
+    return value or {}
+
+
 class Keys(Section):
     seed: Annotated[int, whole(0, 2**32 - 1)] = 0
     starts: Starts = "independent"
     plugins: Annotated[list[Text], BeforeValidator(_as_files), Distinct] = []
     case: Annotated[list[Text], Listed, Distinct] = [PAPER_CASE]
     grid: Grid = Grid()
+    sweep: Annotated[dict[str, Any], BeforeValidator(_by_method)] = {}  # see sweep.py
     store: Store = Store()
     replication: Replication = Replication()
     comparison: Comparison = Comparison()

@@ -2,11 +2,10 @@
 
 from collections.abc import Mapping, Sequence
 
-import numpy as np
 import xarray as xr
 
 from dtigra.experiment.cells import percent, shortest
-from dtigra.experiment.markup import Row, Table
+from dtigra.experiment.markup import Row, Table, grouped, median
 
 
 def rows(runs: Sequence[xr.Dataset]) -> list[Row]:
@@ -38,18 +37,15 @@ def readable(runs: Sequence[xr.Dataset], case: str) -> Table:
 
 def across_cases(cells: Sequence[Row], titles: Mapping[str, str]) -> Table:
     """A line for each case and method, from the rows of the cases' own tables."""
-    groups: dict[tuple[str, str], list[Row]] = {}
-    for cell in cells:
-        groups.setdefault((cell["case"], cell["method"]), []).append(cell)
     lines = [
         [
             titles[case],
             titles[method],
             f"{sum(cell['status'] == 'converged' for cell in group)} of {len(group)}",
-            f"{np.nanmedian([float(cell['error']) for cell in group]):.2g}",
-            f"{np.median([float(cell['evaluations']) for cell in group]):.0f}",
+            f"{median(group, 'error'):.2g}",
+            f"{median(group, 'evaluations'):.0f}",
         ]
-        for (case, method), group in groups.items()
+        for (case, method), group in grouped(cells, "case", "method").items()
     ]
     caption = "The methods on each case, over the grid. Medians include the runs that failed."
     header = ["Case", "Method", "Converged", "Median error", "Median evaluations"]

@@ -1,0 +1,1 @@
+"""How the runs of a method depend on its settings."""
