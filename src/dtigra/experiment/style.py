@@ -99,7 +99,8 @@ def _ladders(low: float, high: float) -> Iterator[Iterable[float]]:
         yield [10.0**power for power in powers if power % step == 0]
     if high < 10 * low:
         for steps in range(2, 9):
-            yield MaxNLocator(steps, steps=[1, 2, 4, 5, 10]).tick_values(low, high)
+            yield MaxNLocator(steps, steps=[1, 2, 5, 10]).tick_values(low, high)
+    yield [float(f"{low * (high / low) ** share:.2g}") for share in (0.2, 0.8)]  # if all else fails
 
 
 def log_ticks(low: float, high: float, most: int) -> list[float]:
