@@ -71,3 +71,21 @@ def test_penalty_tutorial_runs():
     for each in path:
         slopes = names["problem"].gradient(each.x, each.alpha)
         assert np.abs(slopes).max() < 0.01 * each.alpha
+
+
+def test_shapes_tutorial_runs():
+    exec("".join(blocks("docs/shapes.md", "python")), names := {})
+    picture, blurred = names["picture"], names["problem"].data
+    assert np.linalg.norm(names["sharp"] - picture) < 0.6 * np.linalg.norm(blurred - picture)
+    assert names["found"] == pytest.approx(names["points"], abs=0.01)
+
+
+def test_finite_differences_tutorial_runs():
+    exec(blocks("docs/no-adjoint.md", "python")[0], names := {})
+    assert names["result"].x == pytest.approx([2, 1.5, 0.5], rel=0.03)
+
+
+def test_jax_tutorial_runs():
+    pytest.importorskip("jax")
+    exec(blocks("docs/no-adjoint.md", "python")[1], names := {})
+    assert names["result"].x == pytest.approx(names["stars"], abs=0.2)

@@ -22,7 +22,8 @@ def check_real(name: str, dtype: np.dtype[Any]) -> None:
     if dtype.kind not in "fiub":
         kinds = {"c": "complex values", "U": "strings", "S": "strings", "T": "strings"}
         kind = kinds.get(dtype.kind, f"values of type {dtype}")
-        raise ValueError(f"{name} holds {kind}; it must hold real numbers")
+        cure = ". Only data may be complex, in a Space(…, dtype=complex)" * (dtype.kind == "c")
+        raise ValueError(f"{name} holds {kind}; it must hold real numbers{cure}")
 
 
 def as_array(name: str, values: Any, dtype: type = float) -> Array:

@@ -234,6 +234,8 @@ class Composition(Operator):
         self.degree = outer.degree and inner.degree and outer.degree * inner.degree
         self._is_affine = outer._is_affine and inner._is_affine
         self._has_adjoint = outer._has_adjoint and inner._has_adjoint
+        # If G only recasts, T(x) can be read from F(x), which saves an evaluation.
+        self._undo = outer._back if isinstance(outer, Recast) else None
 
     def windows(self) -> Iterable[Vector]:
         return windows_of(self.outer)
@@ -250,10 +252,14 @@ class Composition(Operator):
 
     def tangent(self, x: Vector, value: Array) -> Adjoint:
         x = member(self.domain, "x", x)
-        value, middle = member(self.codomain, "value", value), self.inner(x)
+        value = member(self.codomain, "value", value)
+        middle = self._undo(value) if self._undo else self.inner(x)
         inner, outer = tangent_of(self.inner, x, middle), tangent_of(self.outer, middle, value)
         return lambda h: outer(inner(member(self.domain, "h", h)))
 
     def tangents(self, x: Vector, directions: Vector) -> Vector:
         x, directions = tangents_arguments(self, x, directions)
-        return tangents_of(self.outer, self.inner(x), tangents_of(self.inner, x, directions))
+        middle = (
+            np.zeros(self.outer.domain.shape) if self._undo else self.inner(x)
+        )  # G' is constant
+        return tangents_of(self.outer, middle, tangents_of(self.inner, x, directions))

@@ -118,7 +118,7 @@ class _Parts(Composition):
     def __init__(self, whole: Composition, tally: _Tally) -> None:
         parts = Counted(whole.outer), Counted(whole.inner)
         super().__init__(*parts)
-        self._tally = tally
+        self._tally, self._undo = tally, whole._undo
         self._watched = [part for part in parts if not part._operator._is_affine] or [parts[0]]
 
     def count(self, function: Callable[..., Answer], *arguments: Vector) -> Answer:

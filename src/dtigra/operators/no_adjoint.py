@@ -19,7 +19,7 @@ def check_few_unknowns(domain: Space) -> None:
             f"adjoint is None, but finite differences would call F {domain.size} times for each "
             f"gradient; they serve for at most {MOST_UNKNOWNS} unknowns. Write adjoint(x, r) and "
             "test it with check_operator, or let JAX make it from a forward that uses jax.numpy: "
-            "jax.vjp(forward, x)[1](r.conj())[0]. See docs/own-operator.md"
+            "jax.vjp(forward, x)[1](r.conj())[0]. See docs/no-adjoint.md"
         )
 
 

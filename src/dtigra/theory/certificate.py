@@ -7,9 +7,9 @@ from typing import Any
 from numpy.typing import ArrayLike
 from scipy.optimize import brentq, minimize_scalar
 
-from dtigra.arrays import check_number, finite_vector
+from dtigra.arrays import check_number
 from dtigra.solvers.result import Iterate
-from dtigra.spaces import duality_map, norm
+from dtigra.spaces import duality_map, finite_member, norm
 from dtigra.theory.constants import Constants
 
 
@@ -23,7 +23,7 @@ class Certificate:
         if not isinstance(constants, Constants):
             raise TypeError(f"constants is a {type(constants).__name__}; it must be a Constants")
         self.constants = k = constants
-        start = finite_vector("x0", x0, k.problem.operator.domain.size)
+        start = finite_member(k.problem.operator.domain, "x0", x0)
         self._level_cap = math.nan, math.nan  # the latest α, and its bound on the step
         self.alpha0 = self._first_alpha(norm(start, k.p))
         # Lemma 3.10

@@ -9,6 +9,7 @@ from scipy.optimize import brentq
 
 from dtigra.arrays import as_number, check_finite, check_number
 from dtigra.operators.base import linearized
+from dtigra.operators.flattening import flattened
 from dtigra.problem import Problem, check_is_problem
 
 _LARGEST_DENSE = 4096
@@ -60,7 +61,7 @@ class Constants:
         """The norm from l2, which bounds the norm from lp."""
         if self.derivative_norm is not None:
             return self.derivative_norm
-        operator = self.problem.operator
+        operator = flattened(self.problem.operator)
         if max(operator.domain.size, operator.codomain.size) > _LARGEST_DENSE:
             raise ValueError(f"above {_LARGEST_DENSE} values, give a bound as derivative_norm")
         _, adjoint = linearized(operator, np.zeros(operator.domain.size))

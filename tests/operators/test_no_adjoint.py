@@ -1,0 +1,90 @@
+"""Finite differences in place of an adjoint."""
+
+from functools import partial
+
+import numpy as np
+import pytest
+
+import dtigra
+from dtigra import FunctionOperator, Problem, Space, Wavelet, check_operator
+from dtigra.solvers.irgnm import irgnm
+from dtigra.solvers.nesterov import nesterov
+
+T, TRUTH = np.linspace(0, 4, 50), np.array([2, 1.5, 0.5])
+
+
+def decay(x):
+    return x[0] * np.exp(-x[1] * T) + x[2]
+
+
+def slopes(x):
+    return np.array([np.exp(-x[1] * T), -x[0] * T * np.exp(-x[1] * T), np.ones(50)])
+
+
+@pytest.mark.parametrize("kind", ["plain", "weighted", "basis", "shaped", "derivative"])
+@pytest.mark.parametrize(
+    "method",
+    [
+        dtigra.solve,
+        partial(
+            dtigra.dual_tigra, alpha0=1, max_levels=30, step=dtigra.CappedStep(0.1), stop="step"
+        ),
+        irgnm,
+        nesterov,
+    ],
+)
+def test_the_answer_is_right_and_every_call_is_counted(method, kind):
+    calls = []
+
+    def forward(x):
+        calls.append(x)
+        return decay(x.ravel()) * (1j if kind == "shaped" else 1)
+
+    def derivative(x, h):
+        calls.append(x)
+        return h @ slopes(x)
+
+    spaces = ((3, 1), Space(50, 0.2, complex)) if kind == "shaped" else (3, Space(50, 0.2))
+    known = derivative if kind == "derivative" else None
+    operator = FunctionOperator(forward, None, *spaces, derivative=known)
+    data, start, basis = operator(TRUTH), np.ones(3), Wavelet(3, "haar")
+    if kind == "basis":
+        operator, start = operator @ basis, basis.coefficients(start)
+    problem = Problem(operator, data, 0.03, 2, [1, 2, 1] if kind == "weighted" else None)
+    calls.clear()
+    result = method(problem, start)
+    assert result.evaluations == len(calls)
+    assert result.status == "converged"
+    assert (basis(result.x) if kind == "basis" else result.x.ravel()) == pytest.approx(TRUTH, 0.08)
+
+
+@pytest.mark.parametrize("x", [TRUTH, [2, 0, 0], [2, 1e-14, 1e-20]])
+@pytest.mark.parametrize("units", [[1, 1, 1], [1e6, 1e-9, 1]])
+def test_the_adjoint_suits_any_units_and_weights(x, units):
+    operator = FunctionOperator(lambda z: decay(z / units), None, Space(3, 2), Space(50, 0.1))
+    pull = operator.linearize(np.multiply(x, units))[1](T)
+    assert pull * units == pytest.approx(0.05 * slopes(x) @ T, rel=1e-3)
+
+
+def test_a_difference_turns_back_at_the_edge_of_the_domain():
+    operator = FunctionOperator(lambda x: np.where(x <= 1, x * x, np.nan), None, 1)
+    assert operator.linearize(np.ones(1))[1]([1]) == pytest.approx([2], rel=1e-3)
+
+
+def test_the_check_tests_what_stands_in_for_the_adjoint():
+    assert check_operator(FunctionOperator(decay, None, 3, 50)) < 1e-5
+    wrong = FunctionOperator(decay, None, 3, 50, derivative=lambda x, h: h @ slopes(2 * x))
+    with pytest.raises(ValueError, match=r"^wrong derivative: without an adjoint"):
+        check_operator(wrong)
+
+
+def test_a_small_budget_is_passed_by_a_few_gradients_at_most():
+    problem = Problem(FunctionOperator(np.tanh, None, 100), np.full(100, 0.5), 1e-6, 2)
+    result = dtigra.solve(problem, max_evaluations=10)
+    assert result.status == "max_iterations"
+    assert result.evaluations <= 10 + 4 * 100
+
+
+def test_many_unknowns_need_an_adjoint():
+    with pytest.raises(ValueError, match=r"call F 2880 times.*at most 100 unknowns.*jax\.vjp"):
+        FunctionOperator(np.tanh, None, (48, 60))
