@@ -62,8 +62,6 @@ def as_vector(name: str, values: Any, size: int | None = None) -> Vector:
 
 def as_shaped(name: str, values: Any, shape: Shape, dtype: type = float) -> Array:
     """`as_array` with this shape. A vector of as many values fills it row by row."""
-    if type(values) is np.ndarray and values.dtype is _FLOAT and values.shape == shape:
-        return values.astype(dtype, "C")  # the usual case, which solvers meet at every step
     return _with_shape(name, values, as_array(name, values, dtype), shape)
 
 

@@ -22,6 +22,8 @@ from dtigra.kernels import powers
 
 __all__ = ["Space", "bregman_distance", "conjugate", "duality_map", "norm"]
 
+_FLOAT = np.dtype(np.float64)
+
 
 @dataclass(frozen=True, init=False, repr=False)
 class Space:
@@ -59,6 +61,10 @@ class Space:
 
 def member(space: Space, name: str, values: Any) -> Array:
     """A fresh copy of the values, with the space's shape and type."""
+    is_float = type(values) is np.ndarray and values.dtype is _FLOAT
+    if is_float and values.shape == space.shape and space.dtype is float:
+        copy: Array = values.copy()  # the usual case, which solvers meet at every step
+        return copy
     return as_shaped(name, values, space.shape, space.dtype)
 
 

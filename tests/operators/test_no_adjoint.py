@@ -1,7 +1,5 @@
 """Finite differences in place of an adjoint."""
 
-from functools import partial
-
 import numpy as np
 import pytest
 
@@ -22,17 +20,7 @@ def slopes(x):
 
 
 @pytest.mark.parametrize("kind", ["plain", "weighted", "basis", "shaped", "derivative"])
-@pytest.mark.parametrize(
-    "method",
-    [
-        dtigra.solve,
-        partial(
-            dtigra.dual_tigra, alpha0=1, max_levels=30, step=dtigra.CappedStep(0.1), stop="step"
-        ),
-        irgnm,
-        nesterov,
-    ],
-)
+@pytest.mark.parametrize("method", [dtigra.solve, irgnm, nesterov])
 def test_the_answer_is_right_and_every_call_is_counted(method, kind):
     calls = []
 
@@ -56,6 +44,19 @@ def test_the_answer_is_right_and_every_call_is_counted(method, kind):
     assert result.evaluations == len(calls)
     assert result.status == "converged"
     assert (basis(result.x) if kind == "basis" else result.x.ravel()) == pytest.approx(TRUTH, 0.08)
+
+
+def test_dual_steps_follow_those_with_the_true_adjoint():
+    ours, exact = (
+        dtigra.dual_landweber(
+            Problem(FunctionOperator(decay, adjoint, 3, 50), decay(TRUTH), 0.01, 1.5),
+            np.ones(3),
+            max_iterations=10,
+        )
+        for adjoint in (None, lambda x, r: slopes(x) @ r)
+    )
+    assert ours.x == pytest.approx(exact.x, rel=1e-4)
+    assert (ours.evaluations, exact.evaluations) == (11 * (1 + 3), 11 * 2)
 
 
 @pytest.mark.parametrize("x", [TRUTH, [2, 0, 0], [2, 1e-14, 1e-20]])

@@ -138,8 +138,9 @@ def _stack(space: Space, name: str, values: ArrayLike, count: int | None = None)
 
 def pulled_back(operator: Operator, name: str, values: ArrayLike) -> Vector:
     """What an adjoint gave, checked. As x is real, only its real part pairs with a change of x."""
-    pull = as_shaped(name, values, operator.domain.shape, operator.codomain.dtype)
-    return pull.real.copy() if operator.codomain.dtype is complex else pull
+    if operator.codomain.dtype is float:
+        return member(operator.domain, name, values)
+    return as_shaped(name, values, operator.domain.shape, complex).real.copy()
 
 
 # A subclass may return anything, so the package calls an operator's methods through these four.

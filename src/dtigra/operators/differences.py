@@ -53,7 +53,9 @@ def jacobian(function: Callable[[Vector], Vector], x: Vector, value: Vector) -> 
     rows, used = np.zeros((x.size, value.size)), np.zeros(x.size)
     steps = _share(value) * np.where(x != 0, np.abs(x), np.abs(x).max() or 1)
     for _ in range(4):
-        for i in np.flatnonzero((steps > 30 * used) | (steps < used / 30)).tolist():
+        if not (far_off := np.flatnonzero((steps > 30 * used) | (steps < used / 30)).tolist()):
+            break
+        for i in far_off:
             rows[i], used[i] = slope(i, steps[i]), steps[i]
         steps = forward_steps(x, value, np.abs(rows).max(axis=1))
     return rows
