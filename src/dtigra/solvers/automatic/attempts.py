@@ -68,7 +68,8 @@ class Terrain:
 def _near_parameters(terrain: Terrain, x0: Vector, goal: Goal) -> Iterator[Attempt]:
     """Few unknowns are usually parameters, whose start gives their signs and rough sizes."""
     random, objective = np.random.default_rng(0), terrain.objective
-    for way, spread in [(fit_first, 0), (follow, 0), *((fit_first, s) for s in SPREADS)]:
+    others = [(follow, 0), *((fit_first, spread) for spread in SPREADS)] if x0.any() else []
+    for way, spread in [(fit_first, 0), *others]:
         found = way(objective, x0 * np.exp(random.normal(0, spread, x0.size)), goal)
         is_trusted = found.fits and not terrain.is_suspect(found.point.x)
         yield Attempt(found, is_trusted or terrain.is_convex)

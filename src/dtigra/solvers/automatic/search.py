@@ -14,6 +14,7 @@ from dtigra.solvers.automatic.level import CLOSE, ONWARD
 from dtigra.solvers.automatic.minima import Minimum, is_agreed, podium, tally
 from dtigra.solvers.automatic.objective import Objective, OutOfBudget, Point
 from dtigra.solvers.automatic.scouts import is_sparse
+from dtigra.solvers.automatic.starts import has_slope
 from dtigra.solvers.automatic.verdict import Floor
 from dtigra.solvers.result import Status
 
@@ -138,6 +139,9 @@ def answers(
     """Ever better answers, as the budget may end at any time. α is 0 unless it is fixed."""
     goal = Goal(alpha=alpha) if alpha else Goal(tau * delta)
     zero = objective.at(np.zeros(objective.unknowns))
+    # Zero is a start only for parameters, where it stands for a guess that was given as the prior.
+    if x0 is not None and not (x0.any() or (objective.is_small and has_slope(zero))):
+        x0 = None
     for point in [zero] if x0 is None else [objective.at(x0), zero]:
         objective.progress.show(point, alpha)
     if not alpha and objective.norm(zero.difference) <= goal.residual:

@@ -45,7 +45,7 @@ def solve(
     tau *= 1 - 1e-4  # so that the goal is met for the data before their rounding, too
     progress = Progress(units, callback, 0.0 if alpha else tau * delta)
     objective = Objective.of(units.problem, max_evaluations - 3, progress)  # three for the end
-    start = np.asarray(x0) / units.x if x0 is not None and np.any(x0) else None  # zero is no start
+    start = None if x0 is None else np.asarray(x0) / units.x
     answer = None
     try:
         for better in answers(objective, start, delta, tau, fixed):
