@@ -124,3 +124,19 @@ def test_the_status_is_true_at_any_scale(name, n, size, share, start, p):
         assert result.residual <= 1.1 * problem.delta
     else:
         assert result.residual > 1.09 * problem.delta
+
+
+def test_a_start_that_is_the_prior_is_fitted_first_like_any_other():
+    t, guess = np.linspace(1, 10, 12), np.array([150.0, 0.7])
+
+    def curve(b):
+        return b[0] * (1 - np.exp(-b[1] * t))
+
+    def adjoint(b, r):
+        return np.array([1 - np.exp(-b[1] * t), b[0] * t * np.exp(-b[1] * t)]) @ r
+
+    operator = dtigra.FunctionOperator(curve, adjoint, 2, t.size)
+    problem = dtigra.Problem(operator, curve([200, 0.5]), 1e-3, 2, prior=guess)
+    started, searched = dtigra.solve(problem, guess), dtigra.solve(problem)
+    assert started.x == pytest.approx([200, 0.5], rel=1e-4)
+    assert started.evaluations < searched.evaluations / 2
