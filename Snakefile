@@ -16,7 +16,7 @@ with leaving_no_trace():
     from dtigra.experiment.config.loading import load_config
     from dtigra_runtime.compat import by_job
     from dtigra_runtime.config_syntax import check_command, check_config_file, reported
-    from dtigra_runtime.rules import chosen, contents, growing, script, shown
+    from dtigra_runtime.rules import case_in_path, chosen, contents, growing, script, shown
 
 if not CALL.is_module:  # or the command is another workflow's
     check_command(CALL.config_words, CALL.config_files)

@@ -11,6 +11,7 @@ from typing import Any
 
 from snakemake.io import report
 
+from dtigra.cases import PAPER_CASE
 from dtigra.plugins.catalogue import Choice
 from dtigra_runtime import SCRIPTS
 from dtigra_runtime.fingerprint import fingerprint
@@ -48,7 +49,12 @@ def shown(stem: str, endings: str, category: str, caption: str = "", name: str =
     """Outputs that differ in their ending. `--report` shows the last, with a caption in report/."""
     *others, last = (f"{stem}.{ending}" for ending in endings.split())
     text = f"../report/{caption or category.split()[0].lower()}.rst"
-    return [*others, report(last, text, category, labels={"name": name} if name else None)]
+    case = case_in_path if "{tree}" in stem else None  # or several cases' files would look alike
+    return [*others, report(last, text, category, case, {"name": name} if name else None)]
+
+
+def case_in_path(wildcards: Any) -> str:
+    return Path(wildcards.tree).name or PAPER_CASE
 
 
 def growing(estimate: Callable[[Any], int]) -> Callable[[Any, int], int]:

@@ -16,7 +16,7 @@ def number_in_name(wildcards, key):
 
 def case_name(wildcards):
     with reported("a target's name"), explained():
-        return CONFIG.chosen_case(Path(wildcards.tree).name or PAPER_CASE).name
+        return CONFIG.chosen_case(case_in_path(wildcards)).name
 
 
 def case_of(wildcards):
