@@ -135,8 +135,8 @@ def test_a_start_that_is_the_prior_is_fitted_first_like_any_other():
     def adjoint(b, r):
         return np.array([1 - np.exp(-b[1] * t), b[0] * t * np.exp(-b[1] * t)]) @ r
 
-    operator = dtigra.FunctionOperator(curve, adjoint, 2, t.size)
-    problem = dtigra.Problem(operator, curve([200, 0.5]), 1e-3, 2, prior=guess)
-    started, searched = dtigra.solve(problem, guess), dtigra.solve(problem)
+    operator = FunctionOperator(curve, adjoint, 2, t.size)
+    problem = Problem(operator, curve([200, 0.5]), 1e-3, 2, prior=guess)
+    started, searched = solve(problem, guess), solve(problem)
     assert started.x == pytest.approx([200, 0.5], rel=1e-4)
     assert started.evaluations < searched.evaluations / 2
