@@ -47,7 +47,7 @@ def irgnm(
     The penalty draws x to zero, or to the problem's prior, as in the paper's functional. So x0
     is only the first point of linearisation, and what the data do not see of it is forgotten.
     The usual IRGNM, such as regpy's IrgnmCG, penalises x - x0 instead, and keeps that part. For
-    that form, give the Problem `prior=x0`. From a random start it does much worse.
+    that form, give the Problem `prior=x0`. It suits a good guess, not a random start.
 
     For p < 2 the minimiser is approached by `sweeps` rounds of reweighted least squares. Each
     round takes at most `max_cg` steps of CG. The steps are not damped, so the method is local.
