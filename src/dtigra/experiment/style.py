@@ -40,11 +40,6 @@ def colour(method: str) -> str:
     return _OUR_COLOURS.get(method, _OTHER_COLOURS[number % len(_OTHER_COLOURS)])
 
 
-def colours(methods: Iterable[str]) -> dict[str, str]:
-    """The colour of each method, by its name and not by its title."""
-    return {method: colour(method) for method in methods}
-
-
 def as_text(title: str) -> str:
     """A user's words, which Matplotlib must not read as a formula."""
     return title.replace("$", r"\$")

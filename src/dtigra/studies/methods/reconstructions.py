@@ -46,6 +46,7 @@ class _Curves:
         margin = 0.4 * (np.ptp(self.f) or np.abs(self.f).max() or 1)  # wild answers are cut off
         axis.set(xlabel=xlabel, ylabel=ylabel, ylim=(self.f.min() - margin, self.f.max() + margin))
         axis.locator_params("x", nbins=5, integer=self.is_plain, steps=[1, 2, 5, 10])
+        axis.locator_params("y", nbins=5)
         axis.label_outer()
 
     def style(self, has_converged: bool) -> dict[str, Any]:
