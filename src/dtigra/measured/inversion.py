@@ -1,4 +1,4 @@
-"""From a measurement to its answer: prepare the data, fit them, and judge the fit."""
+"""From a measurement to its answer: read → prepare → fit → judge → output."""
 
 import json
 from dataclasses import asdict
@@ -10,16 +10,15 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from dtigra.arrays import as_vector
-from dtigra.files.netcdf import described
 from dtigra.measured.data import prepare
-from dtigra.measured.models import Report, fit
+from dtigra.measured.estimate import Report
+from dtigra.measured.fitting import fit
 from dtigra.measured.options import READING, InputError, Options, plain
+from dtigra.measured.outputs import dataset
 from dtigra.measured.reading.columns import Measurement
 from dtigra.measured.reading.formats import read
 from dtigra.measured.verdict import judge
-from dtigra.noise import rms
 from dtigra.plugins.catalogue import Choice, catalogue, pick
-from dtigra.solvers.result import Status
 
 
 def invert(
@@ -38,23 +37,18 @@ def invert(
     data = prepare(measurement, options)
     if not np.ptp(data.y) and not (options.asks_for_wavelets or options.onset is not None):
         raise InputError(f"y is {data.y[0]:g} in every row, so there is nothing to solve for")
-    run = fit(data, options, method, report or (lambda _text: None), with_doubts)
-    for name, meaning in (("background", "fitted background"), ("noise", "deviation of the noise")):
-        run[name] = described("s", run[name].values, meaning)
-    verdict = judge(run, data.sigma is not None)
-    if not verdict.fits and "splines" in run.basis:
-        run.attrs.update(status=Status.STALLED.value, message="The data are not fitted.")
+    found = fit(data, options, method, report or (lambda _text: None), with_doubts)
+    verdict = judge(found, data.sigma is not None)
     given = {k: v for k, v in asdict(options).items() if not isinstance(v, np.ndarray)}
-    return run.assign_attrs(
-        verdict=verdict.text,
+    return dataset(
+        found,
+        verdict,
         method=method.name,
-        delta=run.absolute_delta / rms(run["data"].values),
-        sign=1.0,
         source=plain(source),
         rows=f"{measurement.rows[0]} to {measurement.rows[-1]}",
         s_name=plain(data.s_name),
         y_name=plain(measurement.y_name),
-        notes=plain(" ".join([*data.notes, run.attrs.get("notes", "")]).strip()),
+        notes=plain(" ".join([*data.notes, *found.notes])),
         options=json.dumps(given, default=lambda value: np.asarray(value).tolist()),
         settings=json.dumps(method.settings),
     )

@@ -1,13 +1,58 @@
-"""A solved measurement as a summary and as a CSV file."""
+"""A solved measurement as a Dataset, and that as a summary and as a CSV file."""
 
 import math
 from pathlib import Path
 
+import numpy as np
 import xarray as xr
 
 from dtigra.files.atomic import write_text
+from dtigra.files.netcdf import along, described
+from dtigra.files.run_dataset import run_dataset
+from dtigra.measured.band import FEATURES
+from dtigra.measured.estimate import Estimate
+from dtigra.measured.verdict import Verdict
+from dtigra.noise import rms
+from dtigra.solvers.result import Result
 
 _SHAPES = {"peak": "a peak", "onset": "a rise from the onset at {:.6g}"}
+
+
+def dataset(found: Estimate, verdict: Verdict, **provenance: str) -> xr.Dataset:
+    """In the format of a run, which docs/results.md describes."""
+    (problem, records, evaluations, y_unit, f_unit), search = found.trace, found.search
+    last = records[-1]
+    counts = (search.levels, search.iterations) if search else (last.level, last.iteration)
+    result = Result(last.x, verdict.status, last.alpha, *counts, evaluations, last.residual)
+    run = run_dataset(problem, lambda _x: found.f, result, records, found.t, found.s)
+    in_units = {"data": found.y, "fit": found.fit, "residual": y_unit * run.residual.values}
+    run = run.assign({name: run[name].copy(data=values) for name, values in in_units.items()})
+    run["background"] = described("s", found.background, "fitted background")
+    run["noise"] = described("s", found.noise, "deviation of the noise")
+    if found.alternatives:
+        others = np.array(found.alternatives)
+        run["alternatives"] = along("t", others, "other f that fit the data", each="alternative")
+    if band := found.band:
+        run["f_low"] = described("t", band.low, "lower edge of the pointwise 95% band")
+        run["f_high"] = described("t", band.high, "upper edge of the pointwise 95% band")
+        for name, value, half in zip(FEATURES, band.features, band.reach, strict=True):
+            interval = f"end of the {name}'s 95% interval"
+            run[name] = described((), value, FEATURES[name])
+            run[f"{name}_low"] = described((), value - half, f"lower {interval}")
+            run[f"{name}_high"] = described((), value + half, f"upper {interval}")
+    doubts = {"sensitivity": found.sensitivity, "overhang": found.overhang}
+    return run.assign_attrs(
+        **found.choices._asdict(),
+        **provenance,
+        **{name: value for name, value in doubts.items() if value is not None},
+        message=verdict.message,
+        verdict=verdict.text,
+        absolute_delta=found.noise_level,
+        delta=found.noise_level / rms(found.y),
+        y_unit=y_unit,
+        f_unit=f_unit,
+        sign=1.0,
+    )
 
 
 def _with_interval(run: xr.Dataset, name: str) -> str:

@@ -4,10 +4,11 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-import xarray as xr
 
 from dtigra.arrays import Vector
+from dtigra.measured.estimate import Estimate
 from dtigra.noise import correlation, estimate_noise, rms
+from dtigra.solvers.result import Status
 
 MISFIT = 0.05  # of the signal's height
 NEGLIGIBLE = 3e-4  # likewise
@@ -16,7 +17,8 @@ SENSITIVE = 0.15  # relative change of f for a tenfold α
 
 
 class Verdict(NamedTuple):
-    fits: bool
+    status: Status
+    message: str  # on the status
     text: str
 
 
@@ -35,8 +37,8 @@ def _misfit(residual: Vector, signal: Vector, noise: Vector | None) -> float | N
     return share if size > 3 * usual and share > MISFIT and correlation(residual) > 0.7 else None
 
 
-def _failure(run: xr.Dataset, residual: Vector, signal: Vector, knows_noise: bool) -> str:
-    noise = run["noise"].values
+def _failure(found: Estimate, knows_noise: bool) -> str:
+    residual, signal, noise = found.residual, found.signal, found.noise
     if np.linalg.norm(signal / noise) < 6:
         return "No signal stands out from the noise, so f means nothing."
     if share := _misfit(residual, signal, noise if knows_noise else None):
@@ -44,14 +46,15 @@ def _failure(run: xr.Dataset, residual: Vector, signal: Vector, knows_noise: boo
             "The data cannot be a self-convolution of this kind: the fit misses them by "
             f"{share:.0%} of their height. Check the background, the range and the sign of f."
         )
-    if run.attrs.get("overhang", 0) > OVERHANG:
+    if (found.overhang or 0) > OVERHANG:
         return (
             "The data cannot be a self-convolution of this kind, or are cropped too closely: "
             "much of f would lie beyond half of their axis."
         )
     if knows_noise and (ratio := rms(residual / noise)) > 1.5:
         return f"The residual is {ratio:.3g} times the given noise, which seems too small."
-    return "" if run.status == "converged" else "The fit did not reach the noise level."
+    is_short = found.search and found.search.status != Status.CONVERGED
+    return "The fit did not reach the noise level." if is_short else ""
 
 
 def _structure(residual: Vector, scaled: Vector, height: float) -> str:
@@ -66,15 +69,16 @@ def _structure(residual: Vector, scaled: Vector, height: float) -> str:
     )
 
 
-def judge(run: xr.Dataset, knows_noise: bool) -> Verdict:
-    residual, signal = run["data"].values - run.fit.values, run.fit.values - run.background.values
-    if failure := _failure(run, residual, signal, knows_noise):
-        return Verdict(False, failure)
-    structure = _structure(residual, residual / run["noise"].values, float(np.abs(signal).max()))
-    found = [structure or "The residual looks like noise."]
-    if "alternatives" in run:
-        found.append("The answer is not unique: another f fits the data too.")
-    if (change := run.attrs.get("sensitivity")) is not None:
+def judge(found: Estimate, knows_noise: bool) -> Verdict:
+    ending = found.search and (found.search.status, found.search.message)
+    if failure := _failure(found, knows_noise):
+        return Verdict(*ending or (Status.STALLED, "The data are not fitted."), failure)
+    height = float(np.abs(found.signal).max())
+    structure = _structure(found.residual, found.residual / found.noise, height)
+    words = [structure or "The residual looks like noise."]
+    if found.alternatives:
+        words.append("The answer is not unique: another f fits the data too.")
+    if (change := found.sensitivity) is not None:
         warning = "The answer depends much on α. " * (change > SENSITIVE)
-        found.append(f"{warning}A tenfold change of α moves f by {change:.0%}.")
-    return Verdict(True, " ".join(found))
+        words.append(f"{warning}A tenfold change of α moves f by {change:.0%}.")
+    return Verdict(*ending or (Status.CONVERGED, Status.CONVERGED.message), " ".join(words))

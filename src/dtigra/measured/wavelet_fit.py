@@ -1,17 +1,15 @@
 """Data that rise from an onset, solved as in the paper: a wavelet basis and an lp penalty."""
 
 import math
-from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-import xarray as xr
 
 from dtigra.arrays import Vector
 from dtigra.files.history import History, Record, Recorder
-from dtigra.files.run_dataset import run_dataset
 from dtigra.measured.axis import place
 from dtigra.measured.data import Data
+from dtigra.measured.estimate import Choices, Estimate, Report, Trace
 from dtigra.measured.options import USUAL_P, USUAL_WAVELET, InputError, Options
 from dtigra.noise import estimate_noise, rms
 from dtigra.operators.autoconvolution import Autoconvolution
@@ -96,7 +94,7 @@ def _sign(f: Vector) -> float:
 
 
 def _run(
-    problem: Problem, method: Choice, x0: Vector | None, report: Callable[[str], object]
+    problem: Problem, method: Choice, x0: Vector | None, report: Report
 ) -> tuple[Result, list[Record]]:
     recorder, size = Recorder(problem, History()), problem.operator.domain.size
 
@@ -112,10 +110,7 @@ def _run(
     return result, recorder.records(x0, result)
 
 
-def fit_wavelets(
-    data: Data, options: Options, method: Choice, report: Callable[[str], object]
-) -> xr.Dataset:
-    """The run in the workflow's format."""
+def fit_wavelets(data: Data, options: Options, method: Choice, report: Report) -> Estimate:
     estimate = estimate_noise(data.y)
     samples = place(data.s, data.y, options.onset, estimate)
     y, weights, given = data.y[samples.used], np.ones(samples.positions.size), None
@@ -138,30 +133,22 @@ def fit_wavelets(
         result, records = _run(problem, method, x0, report)
         noise_source = "estimated from the data, and raised to what a first fit could reach"
 
-    t: Vector = samples.onset / 2 + samples.spacing * (
-        np.arange(model.intervals, dtype=np.float64) + 0.5
-    )
-    s = samples.onset + samples.spacing * samples.positions
-    run = run_dataset(problem, model.f, result, records, t, s)
-    sign = _sign(run.f.values)
-    factors: dict[str, Any] = dict.fromkeys(("x", "x0", "iterates"), sign) | {"f": sign * f_unit}
-    factors |= {"residual": y_unit, "data": y_unit / weights, "fit": y_unit / weights}
-    for name, factor in factors.items():
-        run[name] = run[name].copy(data=factor * run[name].values)
-    if "alternatives" in run:
-        others = run.alternatives.values
-        run["alternatives"] = run.alternatives.copy(data=[_sign(f) * f_unit * f for f in others])
-    level = problem.delta * y_unit
-    return run.assign(background=("s", 0 * y), noise=("s", level / weights)).assign_attrs(
-        evaluations=result.evaluations + spent,
-        absolute_delta=level,
-        onset=samples.onset,
-        y_unit=y_unit,
-        f_unit=f_unit,
-        noise_source=noise_source,
-        basis=f"{options.wavelet or USUAL_WAVELET} wavelets",
-        background_kind="none",
-        sign_constraint="any",
-        alpha_rule="the discrepancy principle",
-        notes=" ".join(samples.notes),
+    f, level = model.f(result.x), problem.delta * y_unit
+    records = [record._replace(x=_sign(f) * record.x) for record in records]
+    basis = f"{options.wavelet or USUAL_WAVELET} wavelets"
+    rule = "the discrepancy principle"
+    return Estimate(
+        s=samples.onset + samples.spacing * samples.positions,
+        y=y,
+        fit=y_unit / weights * model.operator(result.x),
+        background=0 * y,
+        noise=level / weights,
+        noise_level=level,
+        t=samples.onset / 2 + samples.spacing * (np.arange(f.size, dtype=np.float64) + 0.5),
+        f=_sign(f) * f_unit * f,
+        choices=Choices("onset", samples.onset, basis, "none", "any", noise_source, rule),
+        trace=Trace(problem, records, result.evaluations + spent, y_unit, f_unit),
+        notes=tuple(samples.notes),
+        search=result,
+        alternatives=tuple(_sign(f) * f_unit * f for f in map(model.f, result.alternatives)),
     )

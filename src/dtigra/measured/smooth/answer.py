@@ -6,18 +6,16 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-import xarray as xr
 
 from dtigra.arrays import Vector
 from dtigra.files.history import Record
-from dtigra.files.run_dataset import run_dataset
 from dtigra.measured.data import Data
+from dtigra.measured.estimate import Choices, Estimate, Trace
 from dtigra.measured.smooth.background import OnBackground
 from dtigra.measured.smooth.choosing import choose, first_fits, shares
 from dtigra.measured.smooth.fit import Fit
 from dtigra.measured.smooth.response import Response
 from dtigra.problem import Problem
-from dtigra.solvers.result import Result, Status
 
 _PAD = 0.3  # of the axis at each end: f's tails beyond it still reach into the data
 
@@ -108,8 +106,8 @@ class Answer:
         )
         return float(max(np.linalg.norm(f - usual) for f in others) / np.linalg.norm(usual))
 
-    def dataset(self) -> xr.Dataset:
-        """In the format of a run, on all rows. Its records are the fits, and then their mean."""
+    def estimate(self, choices: Choices) -> Estimate:
+        """On all rows. Its records are the fits, and then their mean."""
         mean, s, y = self.mean, (self.data.s - self.origin) / self.width, self.data.y / self.height
         operator = OnBackground(mean.splines.signal, mean.splines.sampling(s), s, mean.background)
         # A mean of rows hides how large the noise of one row is, so its form is scaled to fit them.
@@ -123,21 +121,19 @@ class Answer:
             residual = problem.residual(fit.x) / math.sqrt(s.size)
             counts = fit.steps, level, fit.alpha
             records.append(Record(fit.x, *counts, residual, fit.functional, math.nan, 1.0, 0))
-        result = Result(
-            mean.x,
-            Status.CONVERGED,
-            mean.alpha,
-            level,
-            mean.steps,
-            mean.splines.signal.evaluations,
-            residual,
-        )
-        run = run_dataset(problem, lambda _x: self.f, result, records, self.t, self.data.s)
-        for name in ("data", "fit", "residual"):
-            run[name] = run[name].copy(data=self.height * run[name].values)
-        noise = self.height * deviations
-        return run.assign(
-            background=("s", self.height * operator.background(mean.x)), noise=("s", noise)
-        ).assign_attrs(
-            absolute_delta=float(np.sqrt(np.mean(noise**2))), y_unit=self.height, f_unit=self.f_unit
+        return Estimate(
+            s=self.data.s,
+            y=self.data.y,
+            fit=self.height * operator(mean.x),
+            background=self.height * operator.background(mean.x),
+            noise=self.height * deviations,
+            noise_level=self.height * problem.delta / math.sqrt(s.size),
+            t=self.t,
+            f=self.f,
+            choices=choices,
+            trace=Trace(
+                problem, records, mean.splines.signal.evaluations, self.height, self.f_unit
+            ),
+            sensitivity=self.sensitivity(),
+            overhang=self.overhang(),
         )

@@ -1,12 +1,10 @@
 """Turn the user's options into a request to the spline model, and its findings into words."""
 
-from collections.abc import Callable
-
 import numpy as np
-import xarray as xr
 
 from dtigra.arrays import finite_vector
 from dtigra.measured.data import Data
+from dtigra.measured.estimate import Choices, Estimate, Report
 from dtigra.measured.options import InputError, Options, plain
 from dtigra.measured.reading.formats import read
 from dtigra.measured.smooth.answer import Answer, Request
@@ -43,25 +41,21 @@ def _response(options: Options, data: Data) -> Response | None:
 
 
 def smooth_answer(
-    data: Data,
-    options: Options,
-    background: str | None,
-    first: xr.Dataset | None,
-    report: Callable[[str], object],
+    data: Data, options: Options, background: str | None, first: Estimate | None, report: Report
 ) -> Answer:
     """`first` is a wavelet answer for data that rise from an onset, and None for a peak."""
     # After an onset, a free f can imitate a slope or a step.
     usual = ("straight", "step", "constant", "none") if first is None else ("constant", "none")
     guess, is_positive = None, options.sign == "positive" or (first is None and not options.sign)
     if first is not None:
-        guess = np.pad(first.f.values, (0, first.sizes["t"] * options.full))
+        guess = np.pad(first.f, (0, first.f.size * options.full))
         guess = np.abs(guess) if is_positive else guess
     request = Request(
         (background,) if background else usual,
         is_positive,
         _response(options, data),
         options.smoothing or 1.0,
-        None if first is None else first.onset,
+        None if first is None else first.choices.onset,
         guess,
     )
     return Answer.of(data, request, report)
@@ -76,15 +70,15 @@ def _described_noise(fit: Fit) -> str:
     return "; ".join(words if len(words) > 1 else [*words, "even and white"])
 
 
-def smooth_run(answer: Answer, options: Options) -> xr.Dataset:
+def smooth_estimate(answer: Answer, options: Options) -> Estimate:
     fit, factor = answer.mean, f", times {options.smoothing:g}" if options.smoothing else ""
-    return answer.dataset().assign_attrs(
+    choices = Choices(
+        shape="peak" if fit.splines.is_peak else "onset",
+        onset=answer.data.s[0] if fit.splines.is_peak else answer.origin,
         basis=f"{fit.c.size} cubic splines",
         background_kind=fit.background,
         sign_constraint="positive" if fit.is_positive else "any",
         noise_source=answer.data.noise_source or _described_noise(fit),
-        onset=answer.data.s[0] if fit.splines.is_peak else answer.origin,
         alpha_rule=f"the marginal likelihood{factor}",
-        sensitivity=answer.sensitivity(),
-        overhang=answer.overhang(),
     )
+    return answer.estimate(choices)
