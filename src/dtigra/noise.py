@@ -1,4 +1,4 @@
-"""Estimate the noise of data that are smooth but for a few kinks."""
+"""Estimate the noise of data that are smooth but for a few kinks, and tell it from a pattern."""
 
 import math
 from statistics import NormalDist
@@ -19,6 +19,17 @@ def rms(values: Vector) -> float:
 def correlation(values: Vector, lag: int = 1) -> float:
     """Of values `lag` apart: 0 for white noise, and near 1 for a smooth curve."""
     return float(values[lag:] @ values[:-lag]) / max(1e-300, float(values @ values))
+
+
+def smoothness(values: Vector) -> float:
+    """The correlation of neighbours, with outliers clipped, as one would hide a pattern."""
+    usual = np.median(np.abs(values)) or np.abs(values).max() or 1
+    return correlation((values / usual).clip(-3, 3))
+
+
+def has_pattern(residual: Vector) -> bool:
+    """Neighbours are more alike than in white noise."""
+    return smoothness(residual) > max(0.3, 1.5 / math.sqrt(residual.size))
 
 
 def estimate_noise(y: Vector, lag: int = 1) -> float:

@@ -1,13 +1,12 @@
 """What the fit says about how far to trust f, in words."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 
 from dtigra.arrays import Vector
 from dtigra.measured.estimate import Estimate
-from dtigra.noise import correlation, estimate_noise, rms
+from dtigra.noise import correlation, estimate_noise, has_pattern, rms
 from dtigra.solvers.result import Status
 
 MISFIT = 0.05  # of the signal's height
@@ -34,7 +33,7 @@ def _misfit(residual: Vector, signal: Vector, noise: Vector | None) -> float | N
     usual = max(estimate_noise(residual[under]), rms(quiet)) if noise is None else rms(noise[under])
     size = rms(residual[under])
     share = size / float(np.abs(signal).max())
-    return share if size > 3 * usual and share > MISFIT and correlation(residual) > 0.7 else None
+    return share if size > 3 * usual and share > MISFIT and has_pattern(residual) else None
 
 
 def _failure(found: Estimate, knows_noise: bool) -> str:
@@ -59,7 +58,7 @@ def _failure(found: Estimate, knows_noise: bool) -> str:
 
 def _structure(residual: Vector, scaled: Vector, height: float) -> str:
     size, lags = rms(residual) / height, range(1, scaled.size // 3)
-    if size < NEGLIGIBLE or correlation(scaled) < max(0.25, 3 / math.sqrt(scaled.size)):
+    if size < NEGLIGIBLE or not has_pattern(scaled):
         return ""
     reach = next((k for k in lags if correlation(scaled, k) < 0.2), lags[-1])
     return (

@@ -4,11 +4,9 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
-import numpy as np
-
 from dtigra.arrays import Vector
-from dtigra.kernels.powers import largest, norm
-from dtigra.noise import correlation, estimate_noise, rms
+from dtigra.kernels.powers import norm
+from dtigra.noise import estimate_noise, has_pattern, rms, smoothness
 from dtigra.solvers.automatic.objective import Objective, Point
 from dtigra.solvers.result import Status
 
@@ -26,11 +24,6 @@ NOT_OPTIMAL = "The steps stopped making progress before the optimality condition
 def distance(x: Vector, other: Vector) -> float:
     """Relative, and apart from the sign."""
     return min(norm(x - other, 2.0), norm(x + other, 2.0)) / (norm(other, 2.0) or 1)
-
-
-def _smoothness(v: Vector) -> float:
-    """The correlation of neighbours, with outliers clipped, as one would hide a pattern."""
-    return correlation((v / (np.median(np.abs(v)) or largest(v) or 1)).clip(-3, 3))
 
 
 class Floor(NamedTuple):
@@ -67,8 +60,7 @@ def amplifies(objective: Objective, before: Point, after: Point) -> bool:
 
 def looks_stuck(objective: Objective, point: Point) -> bool:
     """The residual has a pattern, or is most of the signal, so it is not noise."""
-    limit = max(0.3, 1.5 / math.sqrt(point.difference.size))
-    return not point.residual < objective.signal / 2 or _smoothness(point.difference) > limit
+    return not point.residual < objective.signal / 2 or has_pattern(point.difference)
 
 
 def _share(objective: Objective, size: float) -> str:
@@ -91,7 +83,7 @@ def why_stalled(
             "Try another start, and check that the operator can describe these data."
         )
     would_show_a_pattern = (
-        point.difference.size >= FEW_DATA and _smoothness(objective.to_explain) > 0.7
+        point.difference.size >= FEW_DATA and smoothness(objective.to_explain) > 0.7
     )
     if is_agreed or would_show_a_pattern:
         return f"The residual, {level}, looks like noise, so delta is too small for these data."
