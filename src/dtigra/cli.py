@@ -5,24 +5,21 @@ import io
 import os
 import sys
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import fields
+from functools import cache
 from pathlib import Path
 from typing import Any, NoReturn
 
 from dtigra.measured.options import (
-    CHOICES,
     MAX_MEBIBYTES,
     MAX_ROWS,
     MIN_ROWS,
-    USUAL_P,
-    USUAL_WAVELET,
     InputError,
     Options,
     plain,
 )
 from dtigra.plugins.catalogue import catalogue, names
-from dtigra.solvers import OUR_METHOD
 from dtigra.solvers.result import Status
 from dtigra.version import __version__
 
@@ -43,6 +40,12 @@ examples:
 
 exit code:
   0 converged; 1 the data are not fitted, but OUT is written; 2 bad input"""
+_TAKES: dict[Any, dict[str, Any]] = {  # an option's type, as a command line writes it
+    bool: {"action": "store_true"},
+    float | None: {"type": float},
+    tuple[float, float] | None: {"type": float, "nargs": 2},
+    tuple[str, ...]: {"nargs": "+"},
+}
 
 
 class _Parser(argparse.ArgumentParser):
@@ -62,53 +65,21 @@ def _parser() -> argparse.ArgumentParser:
         **style,  # type: ignore[arg-type]
     )
 
-    def group(title: str) -> Callable[..., None]:
-        arguments = solve.add_argument_group(title)
-
-        def add(
-            name: str, metavar: str | tuple[str, ...] | None, text: str, *short: str, **more: Any
-        ) -> None:
-            more |= {"metavar": metavar} if metavar else {}
-            more |= {"choices": CHOICES[name]} if name in CHOICES else {}
-            arguments.add_argument(*short, f"--{name}", help=text, **more)
-
-        return add
-
     solve.add_argument("data", metavar="DATA", type=Path)
-    add = group("what to write")
-    add("output", "OUT", ".csv, or .nc for netCDF", "-o", type=Path, required=True)
-    add("plot", "FILE", ".png, .pdf or .svg (default: OUT as .png)", nargs="?", const="")
-    add("band", None, "add f_low and f_high, the 95%% band, to a CSV", action="store_true")
-    add = group("reading")
-    add("columns", "COLUMN", "s and y, or y: names, or numbers from 1", nargs="+", default=())
-    add("sigma", "COLUMN", "the standard deviations of y")
-    add("rows", "FIRST:LAST", "only these lines of the file")
-    add("block", "BLOCK", "one of several blocks of numbers: a number from 1, or a sheet's name")
-    add("decimal", None, "the decimal mark")
-    add = group("the axis")
-    add(
-        "range",
-        ("LOW", "HIGH"),
-        "only the rows between these two s, in the file's units",
-        nargs=2,
-        type=float,
-    )
-    add("wavelength", None, "convert s from this unit (default: nm) to THz", nargs="?", const="nm")
-    add("spacing", "H", "step in s, for y alone (default: s ends at 1)", type=float)
-    add = group("the model")
-    add("shape", None, "a peak on a background, or a rise from an onset")
-    add("onset", "S", "where y starts from zero", type=float)
-    add("full", None, "the data after the onset cover twice the support of f", action="store_true")
-    add("background", None, "fitted along with f; step is Shirley's")
-    add("sign", None, "of f; with any, f is positive where its size first reaches half its peak")
-    add("response", "FWHM|FILE", "the instrument's: a Gaussian's width, or offsets and values")
-    add("noise", "LEVEL", "rms in y's units, a share like 1%% of y's rms, or counts")
-    add("basis", None, "by default splines for a peak, and wavelets after an onset")
-    add("smoothing", "FACTOR", "for splines: multiply the chosen alpha by this", type=float)
-    add = group("the wavelet basis (each of these selects it)")
-    add("wavelet", "NAME", f"{USUAL_WAVELET} (default), or for a smooth f one like sym6")
-    add("p", "P", f"the penalty's exponent in [1, 2] (default: {USUAL_P})", "-p", type=float)
-    add("method", None, f"default: {OUR_METHOD}", choices=names(catalogue(), "method"))
+    group = cache(solve.add_argument_group)
+    add = group("what to write").add_argument
+    add("-o", "--output", metavar="OUT", help=".csv, or .nc for netCDF", type=Path, required=True)
+    pictures = ".png, .pdf or .svg (default: OUT as .png)"
+    add("--plot", metavar="FILE", help=pictures, nargs="?", const="")
+    for option in fields(Options):
+        keywords = {"default": option.default, **_TAKES.get(option.type, {}), **option.metadata}
+        if "const" in keywords:
+            keywords["nargs"] = "?"
+        if option.name == "method":
+            keywords["choices"] = names(catalogue(), "method")
+        flag = option.name.replace("_", "-")
+        flags = [f"-{flag}"] * (len(flag) == 1) + [f"--{flag}"]
+        group(keywords.pop("group")).add_argument(*flags, **keywords)
     return parser
 
 

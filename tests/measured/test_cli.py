@@ -1,5 +1,6 @@
 import json
 import sys
+from dataclasses import asdict, replace
 from types import SimpleNamespace
 
 import numpy as np
@@ -9,7 +10,9 @@ from helpers import Checkout
 from threadpoolctl import threadpool_info, threadpool_limits
 
 from dtigra import __version__, cli
+from dtigra.experiment.config.measurements import DataFile
 from dtigra.measured import deautoconvolve
+from dtigra.measured.options import Options
 from dtigra.measured.outputs import summary
 from dtigra.measured.plot import picture
 
@@ -170,3 +173,15 @@ def test_the_spline_fit_keeps_to_one_thread():
     with threadpool_limits(2):
         deautoconvolve(s, y, background="none", progress=note)
     assert threads == {1}
+
+
+def test_a_flag_a_key_and_a_keyword_give_the_same_options():
+    flags = "--keep-rows --wavelength --range 1 2 -p 1.5 --background none --columns 2 --noise 3"
+    given = vars(cli._parser().parse_args(["solve", "y", "-o", "f.csv", *flags.split()]))
+    keys = {"keep_rows": "true", "wavelength": "true", "range": ["1", 2], "p": "15e-1"}
+    entry = DataFile(path=__file__, **keys, background="none", columns=2, noise=3, shape="null")
+    expected = Options(["2"], range=(1, 2), wavelength=True, background="none", noise="3", p=1.5)
+    expected = replace(expected, keep_rows=True)
+    assert Options(**entry.options()) == expected
+    assert (expected.wavelength, Options().keep_rows) == ("nm", False)
+    assert {key: given[key] for key in asdict(expected)} == asdict(expected) | {"range": [1, 2]}

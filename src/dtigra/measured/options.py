@@ -1,7 +1,8 @@
-"""What a user may say about a data file, on the command line or in the config."""
+"""What a user may say about a data file: one table for the command, the config and Python."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field, fields
+from functools import partial
 from numbers import Real
 from os import PathLike
 from pathlib import Path
@@ -16,15 +17,6 @@ from dtigra.spaces import check_penalty_exponent
 MIN_ROWS, MAX_ROWS, MAX_MEBIBYTES = 16, 65_537, 32
 USUAL_P, USUAL_WAVELET, COUNTS = 1.2, "haar", "counts"
 LIGHT = {"nm": 299_792.458, "um": 299.792458, "m": 2.99792458e-4}  # its speed, in units times THz
-READING = ("columns", "sigma", "decimal", "rows", "block")
-CHOICES = {
-    "decimal": ("point", "comma"),
-    "wavelength": tuple(LIGHT),
-    "shape": ("peak", "onset"),
-    "background": ("none", "constant", "straight", "step"),
-    "sign": ("positive", "any"),
-    "basis": ("spline", "wavelet"),
-}
 
 
 class InputError(ValueError):
@@ -49,33 +41,51 @@ def noise_level(given: str | float | None) -> tuple[float, bool]:
     return level, is_relative
 
 
+def _option(group: str, values: Any, text: str, default: Any = None, **more: Any) -> Any:
+    """`values` lists the choices, or stands for the value in --help. `more` is for argparse."""
+    more |= {"choices" if isinstance(values, list) else "metavar": values} if values else {}
+    return field(default=default, metadata={"group": group, "help": text, **more})
+
+
+_output, _reading, _axis, _model, _wavelets = (
+    partial(_option, group)
+    for group in ("what to write", "reading", "the axis", "the model", "wavelets (each picks them)")
+)
+
+
 @dataclass(frozen=True)
 class Options:
-    """`dtigra solve --help` explains each. None leaves the choice to the program."""
+    """Each field is a flag, a config key and a keyword. None leaves the choice to the program."""
 
-    columns: tuple[str, ...] = ()
-    sigma: str | None = None
-    decimal: str | None = None
-    rows: str | None = None
-    block: str | None = None
+    columns: tuple[str, ...] = _reading("COLUMN", "s and y, or y: names, or numbers from 1", ())
+    sigma: str | None = _reading("COLUMN", "the standard deviations of y")
+    decimal: str | None = _reading(["point", "comma"], "the decimal mark")
+    rows: str | None = _reading("FIRST:LAST", "only these lines of the file")
+    block: str | None = _reading("BLOCK", "one of several: a number from 1, or a sheet's name")
 
-    spacing: float | None = None
-    range: tuple[float, float] | None = None
-    wavelength: str | None = None
+    spacing: float | None = _axis("H", "step in s, for y alone (default: s ends at 1)")
+    range: tuple[float, float] | None = _axis(("LOW", "HIGH"), "only these s, in the file's units")
+    wavelength: str | None = _axis([*LIGHT], "s from this unit (default: nm) to THz", const="nm")
 
-    shape: str | None = None
-    onset: float | None = None
-    full: bool = False
-    background: str | None = None
-    sign: str | None = None
-    response: Any = None  # a width, a file, or a pair of arrays
-    noise: str | None = None
-    basis: str | None = None
-    smoothing: float | None = None
-    p: float | None = None
-    method: str | None = None
-    wavelet: str | None = None
-    band: bool = False
+    shape: str | None = _model(["peak", "onset"], "a peak on a background, or a rise from an onset")
+    onset: float | None = _model("S", "where y starts from zero")
+    full: bool = _model("", "the data after the onset cover twice the support of f", False)
+    background: str | None = _model(
+        ["none", "constant", "straight", "step"], "fitted along with f; step is Shirley's"
+    )
+    sign: str | None = _model(
+        ["positive", "any"], "of f; with any, f > 0 where its size first reaches half its peak"
+    )
+    response: Any = _model("FWHM|FILE", "the instrument's: a Gaussian or a file")  # noqa: RUF009
+    noise: str | None = _model("LEVEL", "rms in y's units, a share like 1%% of y's rms, or counts")
+    keep_rows: bool = _model("", "keep spikes, dropouts and saturated rows in the fit", False)
+    basis: str | None = _model(["spline", "wavelet"], "default: splines, or wavelets at an onset")
+    smoothing: float | None = _model("FACTOR", "for splines: multiply the chosen alpha by this")
+
+    p: float | None = _wavelets("P", f"the penalty's exponent in [1, 2] (default: {USUAL_P})")
+    method: str | None = _wavelets("", f"default: {OUR_METHOD}")
+    wavelet: str | None = _wavelets("NAME", f"default: {USUAL_WAVELET}; for a smooth f, try sym6")
+    band: bool = _output("", "add f_low and f_high, the 95%% band, to a CSV", False)
 
     @property
     def asks_for_wavelets(self) -> bool:
@@ -103,17 +113,14 @@ class Options:
         return Path(self.response) if is_file else None
 
     def __post_init__(self) -> None:
-        if isinstance(self.wavelength, bool):
-            object.__setattr__(self, "wavelength", "nm" if self.wavelength else None)
-        for name, allowed in CHOICES.items():
-            if (value := getattr(self, name)) not in (None, *allowed):
+        for option in fields(self):
+            name, value = option.name, getattr(self, option.name)
+            if isinstance(value, bool) and (alone := option.metadata.get("const")):
+                object.__setattr__(self, name, value := alone if value else None)
+            if (allowed := option.metadata.get("choices")) and value not in (None, *allowed):
                 raise InputError(f"{name} is {value!r}; it must be {' or '.join(allowed)}")
-        sizes = {
-            "spacing": self.spacing,
-            "smoothing": self.smoothing,
-            "response": self.response_width,
-        }
-        for name, value in sizes.items():
+        sizes = self.spacing, self.smoothing, self.response_width
+        for name, value in zip(("spacing", "smoothing", "response"), sizes, strict=True):
             if value is not None and not 1e-100 <= value <= 1e100:
                 raise InputError(f"{name} is {value}; it must be from 1e-100 to 1e100")
         if len(self.columns) > 2:
@@ -137,3 +144,6 @@ class Options:
             )
         if self.shape == "peak" and self.onset is not None:
             raise InputError("a peak has no onset; leave out --onset, or crop with --range")
+
+
+READING = tuple(option.name for option in fields(Options) if option.metadata["group"] == "reading")

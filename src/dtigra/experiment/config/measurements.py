@@ -1,47 +1,46 @@
 """An entry of the config's `data_files`."""
 
 import re
+from dataclasses import Field, fields
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, field_validator, model_validator
+from pydantic import BeforeValidator, create_model, field_validator, model_validator
 
-from dtigra.experiment.config.section import Exponent, Section
+from dtigra.experiment.config.section import Section
 from dtigra.measured.options import Options
-from dtigra.plugins.kinds import Number, Positive
+from dtigra.plugins.kinds import Number
 from dtigra.plugins.settings import Nullable, Text
 
 OptionalText = Annotated[Text | None, Nullable]
+_SPELLINGS: dict[Any, Any] = {  # an option's type, as YAML and --config write it
+    bool: bool,
+    float | None: Annotated[Number | None, Nullable],
+    tuple[float, float] | None: Annotated[tuple[Number, Number] | None, Nullable],
+    tuple[str, ...]: Annotated[
+        list[Text], BeforeValidator(lambda v: v if isinstance(v, list | tuple) else [v])
+    ],
+}
 
 
-class DataFile(Section):
+def _key(option: Field[Any]) -> Any:
+    """The type and the default of an option's key. `Options` checks the value."""
+    choices, kind = option.metadata.get("choices", ()), _SPELLINGS.get(option.type, OptionalText)
+    if "const" in option.metadata:  # true stands for the flag without a value
+        kind = Annotated[Literal[*choices] | bool | None, Nullable]
+    elif "none" in choices:  # which is then no way to write null
+        kind = str | None
+    return kind, option.default
+
+
+_Keys: Any = create_model("Keys", __base__=Section, **{o.name: _key(o) for o in fields(Options)})
+
+
+class DataFile(_Keys):  # type: ignore[misc]
     """A path, a name for its results, and the options of `dtigra solve`."""
 
     path: Text
     name: OptionalText = None
-    columns: Annotated[
-        list[Text], BeforeValidator(lambda v: v if isinstance(v, list) else [v])
-    ] = []
-    sigma: OptionalText = None
-    decimal: OptionalText = None
-    rows: OptionalText = None
-    block: OptionalText = None
-    spacing: Annotated[Positive | None, Nullable] = None
-    range: Annotated[tuple[Number, Number] | None, Nullable] = None
-    wavelength: Annotated[Literal["nm", "um", "m"] | bool | None, Nullable] = None
-    onset: Annotated[Number | None, Nullable] = None
-    full: bool = False
-    background: str | None = None  # not Nullable, since "none" is one of its values
-    shape: OptionalText = None
-    sign: OptionalText = None
-    response: OptionalText = None
-    noise: OptionalText = None
-    basis: OptionalText = None
-    method: OptionalText = None
-    wavelet: OptionalText = None
-    smoothing: Annotated[Positive | None, Nullable] = None
-    p: Annotated[Exponent | None, Nullable] = None
-    band: bool = False
 
     @property
     def stem(self) -> str:
@@ -58,7 +57,7 @@ class DataFile(Section):
         return [self.path, *([str(response)] if response else [])]
 
     def options(self) -> dict[str, Any]:
-        return self.model_dump(exclude={"path", "name"})
+        return {option.name: getattr(self, option.name) for option in fields(Options)}
 
     @field_validator("path")
     @classmethod
