@@ -59,7 +59,7 @@ def test_the_evidence_is_the_density_of_the_data(memory, echo):
     prior[1:, 1:] = np.linalg.inv(2 * penalty.T @ penalty)
     covariance = slopes @ prior @ slopes.T + 0.49 * np.outer(1 + level, 1 + level) * toeplitz(lags)
     expected = multivariate_normal(cov=covariance).logpdf(data) + 6 * np.log(2 * np.pi)
-    assert model.log_evidence(2, noise) == pytest.approx(expected)
+    assert model.posterior(2, noise).log_evidence == pytest.approx(expected)
     assert noise.correlation == pytest.approx(lags[1])
 
 

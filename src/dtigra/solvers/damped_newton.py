@@ -16,20 +16,37 @@ def _triangle(matrix: Vector) -> Vector:
     return np.asarray(np.linalg.qr(matrix, mode="r"))[: matrix.shape[1] - 1]
 
 
+def box_minimum(matrix: Vector, pull: Vector, low: Vector, high: Vector) -> Vector:
+    """The h between `low` and `high` that minimises ½ hᵀ matrix h - pull · h. They enclose 0.
+
+    An active-set method, which starts from the bounds that hold at 0.
+    """
+    h = np.zeros(pull.size)
+    is_held = ((low >= 0) & (pull <= 0)) | ((high <= 0) & (pull >= 0))
+    for _ in range(3 * h.size):
+        loose, way = np.flatnonzero(~is_held), np.zeros(h.size)
+        way[loose] = np.linalg.solve(matrix[loose][:, loose], (pull - matrix @ h)[loose])
+        edge = np.where(way < 0, low, high)
+        room = np.divide(edge - h, way, out=np.full(h.size, np.inf), where=way != 0)
+        if (share := room.min()) < 1:
+            h, is_held = np.where(room > share, h + share * way, edge), is_held | (room <= share)
+            continue
+        force = pull - matrix @ (h := h + way)
+        if not (is_freed := is_held & np.where(force > 0, h < high, h > low)).any():
+            break
+        is_held &= ~is_freed
+    return h
+
+
 def _step(damped: Vector, x: Vector, free: int) -> Vector:
     """The h that minimises ‖damped · (h, 1)‖, with (x + h)[free:] >= 0."""
     from scipy.linalg import solve_triangular  # only here, as SciPy is slow to import
 
-    upper, goal, h = damped[:, :-1], -damped[:, -1], np.zeros(x.size)
-    if free < x.size:
-        from scipy.optimize import nnls
-
-        block, sizes = upper[free:, free:], np.linalg.norm(upper[free:, free:], axis=0)
-        found = nnls(block / sizes, goal[free:] + block @ x[free:], maxiter=30 * x.size)[0]
-        h[free:] = found / sizes - x[free:]
-    rest = (goal - upper @ h)[:free]
-    h[:free] = solve_triangular(upper[:free, :free], rest, check_finite=False)
-    return h
+    upper, goal = damped[:, :-1], -damped[:, -1]
+    if free == x.size:
+        return np.asarray(solve_triangular(upper, goal, check_finite=False))
+    low = np.r_[np.full(free, -np.inf), -x[free:]]
+    return box_minimum(upper.T @ upper, goal @ upper, low, np.full(x.size, np.inf)).clip(min=low)
 
 
 def _bend(damped: Vector, pull: Vector) -> Vector:

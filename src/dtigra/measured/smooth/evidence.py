@@ -5,19 +5,20 @@ probable f, and the evidence is the probability of the data with f integrated ou
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.linalg import cho_solve, cholesky
-from scipy.linalg.lapack import dtbtrs
-from scipy.optimize import minimize
+from scipy.linalg.lapack import dposv, dpotrf, dtbtrs, dtrtri
 
 from dtigra.arrays import Vector
+from dtigra.solvers.damped_newton import box_minimum
 
 LEAST_NOISE = 1e-4  # of the data's height; below it the fit would chase its own discretisation
+_LEAST_GAIN = 0.1  # in the log evidence, that is worth another step
 
 
 class Noise(NamedTuple):
@@ -38,14 +39,15 @@ class Noise(NamedTuple):
         return self.scale * shape * np.sqrt(1 + self.growth * level**self.power)
 
     @property
-    def _variance(self) -> float:
+    def variance(self) -> float:
+        """Of e, if w has variance 1."""
         return 1 + (self.memory - self.echo) ** 2 / (1 - self.memory**2)
 
     @property
     def correlation(self) -> float:
         """Between neighbouring rows."""
         a, b = self.memory, self.echo
-        return (a - b) * (1 - a * b) / (1 - a * a) / self._variance
+        return (a - b) * (1 - a * b) / (1 - a * a) / self.variance
 
     def whitened(self, values: Vector, deviations: Vector) -> Vector:
         """Rows in which the noise is white, and of size 1."""
@@ -54,21 +56,32 @@ class Noise(NamedTuple):
             return scaled
         scaled[1:] -= self.memory * scaled[:-1]
         bands = np.outer([1, -self.echo], np.ones(len(scaled)))
-        white: Vector = math.sqrt(self._variance) * dtbtrs(bands, scaled, uplo="L")[0]
+        white: Vector = math.sqrt(self.variance) * dtbtrs(bands, scaled, "L", diag="U")[0]
         # The process was running before the first row. That leaves one direction less certain.
         start = self.echo ** np.arange(len(white))
         size = float(start @ start)
-        shrink = 1 - 1 / math.sqrt(1 + (self._variance - 1) * size)
-        white -= np.multiply.outer(start, shrink / size * (start @ white))
+        shrink = 1 - 1 / math.sqrt(1 + (self.variance - 1) * size)
+        white -= np.multiply.outer(shrink / size * (start @ white), start).T
         return white
 
     def log_volume(self, deviations: Vector) -> float:
         """Half the logarithm of the determinant of the noise's covariance."""
         size = (1 - self.echo ** (2 * deviations.size)) / (1 - self.echo**2)
-        start = math.log1p((self._variance - 1) * size)
+        start = math.log1p((self.variance - 1) * size)
         return float(
-            np.log(deviations).sum() + (start - deviations.size * math.log(self._variance)) / 2
+            np.log(deviations).sum() + (start - deviations.size * math.log(self.variance)) / 2
         )
+
+
+class Posterior(NamedTuple):
+    log_evidence: float
+    x: Vector
+    upper: Vector  # Cholesky's factor of the inverse of x's covariance
+
+    @property
+    def spread(self) -> Vector:
+        """S for which S Sᵀ is x's covariance. It allows for the bias of smoothing (Wahba, 1983)."""
+        return np.asarray(dtrtri(self.upper)[0])
 
 
 @dataclass(frozen=True)
@@ -93,72 +106,85 @@ class Linearised:
         rows = max(1.0, float(self.level.sum()) / 8)
         return 10 * math.log1p(noise.growth) * max(0.0, -math.log(rows * (1 - noise.memory))) ** 2
 
-    def log_evidence(self, alpha: float, noise: Noise, x: Vector | None = None) -> float:
+    def posterior(self, alpha: float, noise: Noise, x: Vector | None = None) -> Posterior:
         """Laplace's approximation about x, or else about the best x of the linear model."""
         deviations, (gram, log_prior) = noise.deviations(self.shape, self.level), self._gram
-        white = noise.whitened(np.column_stack([self.slopes, self.data]), deviations)
-        normal, terms = white.T @ white, self.free.size
-        matrix = normal[:-1, :-1]
+        white, data = (noise.whitened(values, deviations) for values in (self.slopes, self.data))
+        matrix, terms = white.T @ white, self.free.size
         matrix[terms:, terms:] += alpha * gram
         matrix[range(terms), range(terms)] += self.free**-2.0
-        try:
-            upper = cholesky(matrix, check_finite=False)
-            if x is None:
-                x, part = np.zeros(len(matrix)), matrix[self.loose][:, self.loose]
-                factor = upper if part.size == matrix.size else cholesky(part, check_finite=False)
-                x[self.loose] = cho_solve(
-                    (factor, False), normal[self.loose, -1], check_finite=False
-                )
-        except np.linalg.LinAlgError:
-            return -1e12
-        rest, c = white[:, -1] - white[:, :-1] @ x, x[terms:]
+        upper, has_failed = dpotrf(matrix)
+        if x is None:
+            x, loose = np.zeros(len(matrix)), self.loose
+            x[loose] = dposv(matrix[loose][:, loose], (data @ white)[loose])[1]
+        if has_failed:
+            return Posterior(-1e12, x, np.diag(np.sqrt(matrix.diagonal())))
+        rest, c = data - white @ x, x[terms:]
         misfit = rest @ rest + alpha * c @ gram @ c + np.sum((x[:terms] / self.free) ** 2)
         volume = np.log(upper.diagonal()).sum() + noise.log_volume(deviations)
-        log_prior -= self._implausibility(noise)
-        return float(log_prior + c.size * math.log(alpha) / 2 - misfit / 2 - volume)
+        log_prior += c.size * math.log(alpha) / 2 - self._implausibility(noise)
+        return Posterior(float(log_prior - misfit / 2 - volume), x, upper)
+
+    def score(
+        self, at: Posterior, alpha: float, noises: list[Noise], step: float
+    ) -> tuple[Vector, Vector]:
+        """The log evidence's gradient and Fisher's information, in log α and the noise's fields.
+
+        Each later one of `noises` is a `step` from the first. The gradient is the mean of the joint
+        log density's over the posterior (Fisher's identity), so it needs no further factorisation.
+        """
+        spread, terms = at.spread, self.free.size
+        misses = np.vstack([self.data - self.slopes @ at.x, spread.T @ self.slopes.T]).T
+        costs, rests, sizes = [], [], []
+        for noise in noises:
+            white = noise.whitened(misses, deviations := noise.deviations(self.shape, self.level))
+            volume = noise.log_volume(deviations) + self._implausibility(noise)
+            costs.append(np.einsum("ij,ij", white, white) / 2 + volume)
+            rests.append(white[:, 0])
+            sizes.append(np.log(deviations) - math.log(noise.variance) / 2)
+        changes = (np.c_[rests, sizes][1:] - np.r_[rests[0], sizes[0]]) / step
+        known = self.penalty.shape[1] - alpha * np.sum((self.penalty @ spread[terms:]) ** 2)
+        rough = alpha * np.sum((self.penalty @ at.x[terms:]) ** 2)
+        information = np.pad(changes @ changes.T, (1, 0))
+        information[0, 0] = (known + rough) / 5
+        return np.r_[(known - rough) / 2, (costs[0] - np.array(costs[1:])) / step], information
 
 
 def best(
     model: Linearised, alpha: float, noise: Noise, estimate: tuple[str, ...], reach: float
 ) -> tuple[float, Noise]:
-    """α within a factor `reach`, and the noise's fields in `estimate`, with the most evidence."""
+    """α within a factor `reach`, and the noise's fields in `estimate`, by Fisher's scoring."""
+    fields = [_FIELDS[name] for name in estimate]
 
     def unpack(z: Vector) -> tuple[float, Noise]:
-        return math.exp(z[0]), noise._replace(
-            **{k: _FROM[k](v) for k, v in zip(estimate, z[1:], strict=True)}
-        )
+        values = (back(v) for (_, back, _), v in zip(fields, z[1:], strict=True))
+        return math.exp(z[0]), noise._replace(**dict(zip(estimate, values, strict=True)))
 
-    start = np.array([math.log(alpha), *(_TO[k](getattr(noise, k)) for k in estimate)])
-    bounds = [(start[0] - math.log(reach), start[0] + math.log(reach)), *map(_BOUNDS.get, estimate)]
-    options = {"maxiter": 15, "ftol": 1e-5, "eps": 1e-4}
-    found = minimize(
-        lambda z: -model.log_evidence(*unpack(z)),
-        start,
-        method="L-BFGS-B",
-        bounds=bounds,
-        options=options,
-    )
-    return unpack(found.x)
+    z = np.array([math.log(alpha), *(_FIELDS[k][0](getattr(noise, k)) for k in estimate)])
+    low, high = np.array([z[0] + np.log([1 / reach, reach]), *(field[2] for field in fields)]).T
+    at = model.posterior(*unpack(z := z.clip(low, high)))
+    for _ in range(10):
+        noises = [unpack(z + 1e-6 * e)[1] for e in np.eye(z.size)]
+        gradient, information = model.score(at, math.exp(z[0]), noises, 1e-6)
+        for damping in (0.2, 3, 30, 300, 3000):
+            damped = information + damping * np.eye(z.size)
+            step = box_minimum(damped, gradient, low - z, high - z)
+            if gradient @ step < _LEAST_GAIN:
+                return unpack(z)
+            if (new := model.posterior(*unpack(z + step))).log_evidence > at.log_evidence:
+                break
+        else:
+            break
+        z, at = z + step, new
+    return unpack(z)
 
 
-_TO = {
-    "scale": math.log,
-    "growth": math.log1p,
-    "power": float,
-    "memory": math.atanh,
-    "echo": math.atanh,
-}
-_FROM = {
-    "scale": math.exp,
-    "growth": math.expm1,
-    "power": float,
-    "memory": math.tanh,
-    "echo": math.tanh,
-}
-_BOUNDS = {
-    "scale": (math.log(LEAST_NOISE), 0.0),
-    "growth": (0.0, 14.0),
-    "power": (1.0, 2.0),
-    "memory": (0.0, 3.0),
-    "echo": (-1.2, 2.0),
+# Each field's way to the scale on which it is sought, the way back, and its bounds there.
+_FIELDS: dict[str, tuple[Callable[[float], float], Callable[[float], float], tuple[float, float]]]
+_FIELDS = {
+    "scale": (math.log, math.exp, (math.log(LEAST_NOISE), 0.0)),
+    "growth": (math.log1p, lambda v: math.expm1(max(v, 0)), (0.0, 14.0)),
+    "power": (float, float, (1.0, 2.0)),
+    "memory": (math.atanh, math.tanh, (0.0, 3.0)),
+    "echo": (math.atanh, math.tanh, (-1.2, 2.0)),
 }

@@ -6,13 +6,12 @@ from itertools import islice
 from typing import Any
 
 import numpy as np
-from scipy.linalg import block_diag
-from scipy.ndimage import gaussian_filter1d, maximum_filter1d
 
 from dtigra.arrays import Vector
 from dtigra.measured.smooth import evidence
 from dtigra.measured.smooth.background import OnBackground
-from dtigra.measured.smooth.evidence import Linearised, Noise
+from dtigra.measured.smooth.evidence import Linearised, Noise, Posterior
+from dtigra.measured.smooth.guesses import blurred, windows
 from dtigra.measured.smooth.splines import Splines
 from dtigra.solvers.damped_newton import newton_steps
 
@@ -30,7 +29,7 @@ def roughness(c: Vector, order: int, is_peak: bool) -> Vector:
         return np.vstack([rows, 0.03 * np.eye(c.size)[:order]])
     size = np.abs(c) / np.abs(c).max()
     padded = np.pad(np.eye(c.size), ((order, order), (0, 0)))
-    sizes = gaussian_filter1d(maximum_filter1d(np.pad(size, order), 3), 2)
+    sizes = blurred(windows(np.pad(size, order), 1).max(axis=1), 2)
     local = np.convolve(sizes, np.ones(order + 1) / (order + 1), "valid")
     return np.asarray(np.diff(padded, order, axis=0) / np.sqrt(local[:, None] + _FLOOR))
 
@@ -72,8 +71,12 @@ class Fit:
         )
 
     @cached_property
+    def posterior(self) -> Posterior:
+        return self.linearised.posterior(self.alpha, self.noise, self.x)
+
+    @property
     def log_evidence(self) -> float:
-        return self.linearised.log_evidence(self.alpha, self.noise, self.x)
+        return self.posterior.log_evidence
 
     @property
     def deviations(self) -> Vector:
@@ -137,13 +140,5 @@ class Fit:
         return float(misfit @ misfit + self.alpha * rough @ rough) / 2
 
     def spread(self) -> Vector:
-        """S for which S Sᵀ is the coefficients' covariance, given the data.
-
-        Through the prior, it allows for the bias of smoothing (Wahba, 1983).
-        """
-        slopes = self.noise.whitened(self.linearised.slopes, self.deviations)
-        prior = block_diag(
-            np.diag(1 / self.linearised.free), np.sqrt(self.alpha) * self.linearised.penalty
-        )
-        upper = np.linalg.qr(np.vstack([slopes, prior]), mode="r")
-        return np.asarray(np.linalg.inv(upper)[-self.c.size :], dtype=np.float64)
+        """S for which S Sᵀ is the coefficients' covariance, given the data."""
+        return self.posterior.spread[-self.c.size :]

@@ -4,7 +4,7 @@ import math
 from itertools import product
 
 import numpy as np
-from scipy.ndimage import gaussian_filter1d, median_filter, uniform_filter1d
+from numpy.lib.stride_tricks import sliding_window_view
 
 from dtigra.arrays import Vector
 from dtigra.noise import estimate_noise
@@ -13,10 +13,21 @@ _POINTS = 512
 _MOST_FLIPS = 6
 
 
+def windows(values: Vector, reach: int) -> Vector:
+    """A row for each value and its neighbours. The ends are mirrored."""
+    return sliding_window_view(np.pad(values, reach, "symmetric"), 2 * reach + 1)
+
+
+def blurred(values: Vector, deviation: float) -> Vector:
+    reach = round(4 * deviation)
+    bell = np.exp(-((np.arange(-reach, reach + 1) / deviation) ** 2) / 2)
+    return np.asarray(windows(values, reach) @ bell / bell.sum())
+
+
 def above_baseline(s: Vector, y: Vector) -> Vector:
     """The smoothed data less a rough background, which runs from one end's level to the other's."""
     ends = max(2, y.size // 20)
-    smooth = uniform_filter1d(median_filter(y, 3), 1 + 2 * (y.size // 300))
+    smooth = windows(np.median(windows(y, 1), axis=1), y.size // 300).mean(axis=1)
     places, levels = ([np.median(v[:ends]), np.median(v[-ends:])] for v in (s, y))
     return np.asarray(smooth - np.interp(s, places, levels))
 
@@ -54,6 +65,6 @@ def guesses(s: Vector, y: Vector) -> list[Vector]:
     rise, (low, high) = np.interp(grid, s, above_baseline(s, y).clip(min=0), 0, 0), extent(s, y)
     box = (np.abs(grid - (low + high) / 2) <= 0.58 * (high - low) + 1 / _POINTS).astype(float)
     near = np.exp(-(((grid - (low + high) / 2) / (high - low + 0.01)) ** 6))
-    found = [rise, gaussian_filter1d(box, 0.03 * box.sum())]
+    found = [rise, blurred(box, 0.03 * box.sum())]
     found += _square_roots(rise * near) if rise @ near else []
     return [f if f.any() else box for f in found]

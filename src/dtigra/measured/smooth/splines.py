@@ -7,13 +7,12 @@ from typing import Any
 
 import numpy as np
 from scipy import sparse
-from scipy.interpolate import BSpline
 
 from dtigra.arrays import Vector
 from dtigra.measured.smooth.response import Response
-from dtigra.operators.autoconvolution import Autoconvolution
+from dtigra.operators.base import Adjoint, Operator
 from dtigra.operators.counted import Counted
-from dtigra.operators.custom import MatrixOperator
+from dtigra.spaces import Space
 
 CORE_KNOTS = 56
 _GROWTH = 1.25  # of the knots' spacing, outside the core
@@ -29,6 +28,42 @@ def knots_around(low: float, high: float, least_spacing: float) -> Vector:
         sides.append(reach * room / reach[-1] if room > steps[0] / 2 else reach[:0])
     knots = np.r_[low - sides[0][::-1], np.linspace(low, high, count + 1), high + sides[1]]
     return np.asarray((knots - knots[0]) / (knots[-1] - knots[0]))
+
+
+def _design(points: Vector, knots: Vector, degree: int) -> Any:
+    """Each B-spline's values in a column, by de Boor's recursion."""
+    count = knots.size - degree - 1
+    last = (np.searchsorted(knots, points, "right") - 1).clip(degree, count - 1)[:, None]
+    values = np.ones((points.size, 1))
+    for k in range(1, degree + 1):
+        left, right = knots[last + np.arange(1 - k, 1)], knots[last + np.arange(1, k + 1)]
+        rising = values * (points[:, None] - left) / (right - left)
+        values = np.pad(values - rising, ((0, 0), (0, 1))) + np.pad(rising, ((0, 0), (1, 0)))
+    places = np.arange(points.size).repeat(degree + 1), (last + np.arange(-degree, 1)).ravel()
+    return sparse.csr_array((values.ravel(), places), shape=(points.size, count))
+
+
+class _Signal(Operator):
+    """c -> blur · (f * f) for f = basis · c on intervals of width 1/n. Each spline has one FFT."""
+
+    def __init__(self, basis: Any, blur: Any) -> None:
+        self.domain, self.codomain = Space(basis.shape[1]), Space(blur.shape[0])
+        self._blur, self._length = blur, 128 * math.ceil(basis.shape[0] / 64)
+        self._spectra = np.fft.rfft(basis.T.toarray(order="C"), self._length) / math.sqrt(
+            blur.shape[0]
+        )
+
+    def _seen(self, spectra: Any) -> Vector:
+        return np.asarray(self._blur @ np.fft.irfft(spectra, self._length).T[: self.codomain.size])
+
+    def _slopes(self, c: Vector) -> Vector:
+        return self._seen(2 * (c @ self._spectra) * self._spectra)
+
+    def linearize(self, x: Vector) -> tuple[Vector, Adjoint]:
+        return self._seen((x @ self._spectra) ** 2), lambda r: r @ self._slopes(x)
+
+    def tangents(self, x: Vector, directions: Vector) -> Vector:
+        return self._slopes(x) @ directions
 
 
 @dataclass(frozen=True)
@@ -64,20 +99,16 @@ class Splines:
     def values(self, t: Vector) -> Any:
         """The matrix from the coefficients to f(t)."""
         shares = np.clip(t * (2 if self.is_peak else 1), 0, 1)
-        return BSpline.design_matrix(shares, self._padded_knots, 3)
+        return _design(shares, self._padded_knots, 3)
 
     @cached_property
     def signal(self) -> Counted:
         """From the coefficients to f * f at s = 1/n, 2/n, …, 1, as the instrument sees it."""
         n = self._intervals * (2 if self.is_peak else 1)
-        basis = sparse.eye_array(n, self._intervals) @ self.values(self.t)
-        square = Autoconvolution(n) @ MatrixOperator(basis)
-        blur = sparse.eye_array(n) if self.response is None else self.response.matrix(n)
-        return Counted(MatrixOperator(blur) @ square)
+        blur = sparse.eye_array(n).tocsr() if self.response is None else self.response.matrix(n)
+        return Counted(_Signal(self.values(self.t), blur))
 
     def sampling(self, s: Vector) -> Any:
         """Linear interpolation, which is exact between the signal's values. At s = 0 it is zero."""
         n = self.signal.codomain.size
-        return (
-            BSpline.design_matrix(s.clip(0, 1), np.arange(-1, n + 2) / n, 1).tocsc()[:, 1:].tocsr()
-        )
+        return _design(s.clip(0, 1), np.arange(-1, n + 2) / n, 1)[:, 1:]
