@@ -101,7 +101,7 @@ def test_the_library_works_though_hdf5_was_loaded_first(folder, no_locks):
 
 
 def test_a_user_who_asks_for_locks_is_not_overruled(folder, no_locks):
-    main = "from dtigra.cli import main; exit(main('solve data.nc -o f.csv'.split()))"
+    main = "from dtigra.cli import main; exit(main('solve data.nc -o f.nc'.split()))"
     assert python("-c", main, cwd=folder, env=no_locks | {VARIABLE: "TRUE"}).returncode == 2
 
 

@@ -138,6 +138,17 @@ def test_fill_values_are_missing(read, fill, declared):
     assert found.y.tolist() == np.delete(Y, 3).tolist()
 
 
+@pytest.mark.parametrize("form", ["NETCDF4", "NETCDF3_CLASSIC"])
+@pytest.mark.parametrize("kind", ["i1", "i2"])
+def test_packed_values_are_unpacked(read, tmp_path, form, kind):
+    y = np.arange(-127, 1) / 2
+    data = xr.Dataset({"counts": ("e", y)}, {"e": S, "turn": ("e", Y)})
+    encoding = {"counts": {"dtype": kind, "scale_factor": 0.5, "_FillValue": 9}}
+    data.to_netcdf(tmp_path / "a.nc", format=form, engine="netcdf4", encoding=encoding)
+    found = read((tmp_path / "a.nc").read_bytes())
+    assert (found.s.tolist(), found.y.tolist()) == (S.tolist(), y.tolist())
+
+
 @pytest.mark.parametrize("row", [3, 5, 60, 125, 128])
 @pytest.mark.parametrize("line", ["overload", "sensor lost here", "1.2.3,4x", "[error]"])
 def test_a_damaged_row_is_not_the_end_of_the_block(read, row, line):
@@ -210,7 +221,7 @@ def test_one_of_several_blocks(read, between):
     ],
 )
 def test_a_wrong_argument_is_named(read, option, value):
-    with pytest.raises(InputError, match=f"--{option}"):
+    with pytest.raises(InputError, match=f"--{option}|^{option} is"):
         read(text(), **{option: value})
 
 

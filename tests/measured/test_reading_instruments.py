@@ -101,6 +101,19 @@ SAME = {
     "OWON": "X start :,0.5\nTime interval :,0.5us\nindex,CH1\n" + table("{k},{y}"),
     "PerkinElmer": "PE UV\n" + "0\n" * 20 + "#DATA\n" + table("{s}\t{y}"),
     "Origin with row labels": "Long Name\tE\tI\nUnits\teV\tV\n" + table("{k}\t{s}\t{y}"),
+    "long header of numbers": "PE FL\n"
+    + "0\n1\n7\n" * 40
+    + "4 3 FAST\n1 0 0\n#DATA\n"
+    + table("{s}\t{y}"),
+    "s and y in turn": "# scan\n" + table("{s}\n{y}"),
+    "units on s": table("{s}nm\t{y}"),
+    "units on both": "E;U\n" + table("{s} eV;{y}mV").replace(".", ","),
+    "units alone": table("{s}eV {y}V"),
+    "spaced exponent": table("{s}\t{y} E+00"),
+    "spaced exponent in a header": EMSA.format("Y").replace("eV: 0.5", "eV: 5.0 E-01")
+    + table("{y}"),
+    "Fortran in a header": "Start: 5D-1\nStep: 0.05E 01\nCounts\n" + table("{y}"),
+    "EMSA with a comment": EMSA.format("Y") + table("{y}").replace("\n", "\n#NOTE : a\n", 1),
     "count above": "24\n" + table("{s} {y}"),
 }
 
@@ -130,14 +143,15 @@ def test_jcamp_forms(saved, form):
 
 WRONG = {
     "row 8: the check value": JCAMP.format("1A0KU%Tj1T\n8eO%UJUM7"),
-    "NPOINTS is 16": JCAMP.format("1A0KU%Tj1T"),
+    "counts 16 values, but there are 8": JCAMP.format("1A0KU%Tj1T"),
     "row 7: more than": JCAMP.format("1A0s999999999"),
     "row 10: ": sample("yfactor.jdx").replace("2 4041", "2 overload"),
     "NTUPLES": "##TITLE=a\n##NTUPLES=NMR SPECTRUM\n" + table("{k} {y}"),
-    "EMSA header gives no": sample("axis_in_header.msa").replace("#XPERCHAN", "#OTHER"),
+    "header gives no start": sample("axis_in_header.msa").replace("#XPERCHAN", "#OTHER"),
     "EMSA header counts 24": sample("axis_in_header.msa").replace("4.041,\n6.017,\n", ""),
     "VAMAS file ends early": vamas(Y)[:-60],
     "2 blocks.*'Region 2'": vamas(Y, Y),
+    "row 1: '2.017mV' is not": table("{s},{y}mV").replace("48.05mV", "0.048V"),
     "GW Instek": "Vertical Scale,2,\nWaveform Data,\n" + table("{k},"),
     "ORTEC": "$SPEC_ID:\nfoil\n$DATA:\n0 23\n" + table("{k}"),
     "factor .ymult 0.04": "YMULT,0.04\n" + table("{s},{y}"),
@@ -217,3 +231,47 @@ def test_a_swollen_or_damaged_workbook_is_refused(tmp_path, size, message):
         archive.writestr("xl/workbook.xml", b" " * size)
     with pytest.raises(InputError, match=message):
         read(tmp_path / "a.xlsx")
+
+
+def test_a_strict_workbook_is_read(tmp_path):
+    usual, strict = workbook(tmp_path / "a.xlsx", A=[["E", "I"], *PAIRS]), tmp_path / "b.xlsx"
+    with zipfile.ZipFile(usual) as source, zipfile.ZipFile(strict, "w") as target:
+        for name in source.namelist():
+            content = source.read(name)
+            for part in b"spreadsheetml", b"officeDocument", b"drawingml":
+                old = b"schemas.openxmlformats.org/%s/2006" % part
+                content = content.replace(old, b"purl.oclc.org/ooxml/" + part)
+            target.writestr(name, content)
+    assert_ramp(found := read(strict))
+    assert found.y_name == "I"
+
+
+WHOLE = 100 + np.arange(24)
+JCAMP_RAMP = "##TITLE=a\n##FIRSTX=0.5\n##LASTX=12\n##NPOINTS=24\n##XYDATA=(X++(Y..Y))\n"
+
+
+def in_twos(row):
+    rows = (row.format(k=k, down=23 - k, s=S[k], a=100 + k, b=101 + k) for k in range(0, 24, 2))
+    return "\n".join(rows)
+
+
+@pytest.mark.parametrize("row", ["{k} {a} {b}", "{down} {a} {b}", "{k} {a},{b}", "{s} {a},{b}"])
+def test_jcamp_lines_may_start_with_point_numbers_and_hold_commas(saved, row):
+    assert_ramp(read(saved(JCAMP_RAMP + in_twos(row))), WHOLE)
+
+
+def test_jcamp_lines_that_start_with_another_axis_are_refused(saved):
+    with pytest.raises(InputError, match="row 6: x is 100"):
+        read(saved(JCAMP_RAMP + in_twos("{a} {a} {b}")))
+
+
+def test_the_headers_count_tells_what_a_comma_is(saved):
+    found = read(saved(EMSA.format("XY") + in_twos("{a},7, {b},9")))
+    assert (found.s.tolist(), found.y.tolist()) == (WHOLE.tolist(), [7, 9] * 12)
+    assert_ramp(read(saved(EMSA.format("XY") + table("{s}, {y}").replace(".", ","))))
+
+
+def test_y_alone_is_not_taken_for_s_and_y_in_turn(saved):
+    y = np.arange(1, 49) + 0.4 * (-1) ** np.arange(48)
+    found = read(saved("\n".join(map(str, y))))
+    assert (found.s, found.y.tolist()) == (None, y.tolist())

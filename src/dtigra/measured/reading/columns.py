@@ -1,39 +1,22 @@
-"""The columns of a file, whatever its format, and the choice of s, y and sigma among them."""
+"""From a file's blocks to a measurement: the choice of a block, its rows, and s, y and sigma."""
 
 import re
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
 
 import numpy as np
 
 from dtigra.arrays import Vector
 from dtigra.measured.options import MAX_ROWS, MIN_ROWS, InputError
+from dtigra.measured.reading.sheets import Column, Sheet, Window
 
+Key = str | int  # a name, or a number from 1
 SIGMA = re.compile(
     r"(?<![a-z])(y?sigma|σ|y?err(ors?)?|std(dev|err|ev)?|sd|standard.dev\w*|unc(ert\w*)?)(?![a-z])",
     re.I,
 )
-
-
-@dataclass(frozen=True)
-class Column:
-    name: str  # may be empty
-    read: Callable[[slice], Vector]  # late, so that a fault in what is not used does no harm
-    has_numbers: bool = True
-    aliases: Sequence[str] = ()  # from the header's other rows
-
-    @classmethod
-    def of(cls, name: str, values: Vector) -> "Column":
-        return cls(name, lambda part: values[part])
-
-
-@dataclass(frozen=True)
-class Sheet:
-    columns: list[Column]
-    rows: Sequence[int]  # where each row stands in the file, from 1
-    notes: list[str] = field(default_factory=list)
-    axis: Column | None = None  # s, if the format says what it is
-    signal: Column | None = None  # y, likewise
 
 
 @dataclass(frozen=True)
@@ -65,29 +48,62 @@ def _check_length(rows: int, what: str = "rows of data") -> None:
         raise InputError(f"{rows} {what}; there must be {MIN_ROWS} to {MAX_ROWS}{cure}")
 
 
-def _listing(columns: Sequence[Column]) -> str:
-    names = [
-        f"{k} {column.name[:30]!r}" if column.name else str(k)
-        for k, column in enumerate(columns, 1)
-        if column.name or column.has_numbers
-    ]
-    return ", ".join(names[:12]) + (", …" if len(names) > 12 else "")
+def _listing(entries: Iterable[object], most: int = 12) -> str:
+    texts = list(map(str, entries))
+    return ", ".join(texts[:most]) + (f" and {len(texts) - most} more" if texts[most:] else "")
 
 
-def _find(columns: Sequence[Column], key: str | int, option: str) -> Column:
-    """By name, or else by its number from 1. An int is never a name."""
-    loose = str(key).strip().lower()
-    named = [c for c in columns if c.name == key]
-    if isinstance(key, str) and loose:
-        named = named or [c for c in columns if c.name.lower() == loose]
-    if not named and loose.isdecimal():
-        named = list(columns[int(loose) - 1 : int(loose)]) if len(loose) < 9 else []
-    elif not named and loose:
-        named = [c for c in columns if loose in map(str.lower, c.aliases)]
+def _names(columns: Sequence[Column]) -> str:
+    used = ((k, c.name) for k, c in enumerate(columns, 1) if c.name or c.has_numbers)
+    return _listing(f"{k} {name[:30]!r}" if name else k for k, name in used)
+
+
+def _matches(names: list[str], key: Key) -> list[int]:
+    """By name, by name in any case, or else by number. An int is never a name."""
+    loose, indices = str(key).strip().lower(), range(len(names))
+    return (
+        [k for k in indices if names[k] == key]
+        or [k for k in indices if isinstance(key, str) and names[k].strip().lower() == loose]
+        or [k for k in indices if str(k + 1) == loose.lstrip("0")]
+    )
+
+
+def _part(rows: Sequence[int], window: Window | None) -> slice:
+    first, last = window or (1, rows[-1])
+    return slice(bisect_left(rows, first), bisect_right(rows, last))
+
+
+def pick(blocks: list[Sheet], key: Key | None, window: Window | None) -> Sheet:
+    if not (blocks := [block for block in blocks if len(block.rows)]):
+        raise InputError("no rows of numbers were found; the data must run down in columns")
+    opened = [block for block in blocks if block.columns]
+    major = [b for b in blocks if not b.is_minor] or [max(opened, key=lambda b: len(b.rows))]
+    titles = [f"{k} {block}" for k, block in enumerate(major, 1)]
+    named = range(len(major)) if key is None else _matches([b.name for b in major], key)
+    if not named:
+        raise InputError(f"there is no block {key!r}; give --block one of {_listing(titles)}")
+    found = [k for k in named if major[k].rows[_part(major[k].rows, window)]]
+    among = _listing(titles[k] for k in found or named)
+    if not found:
+        raise InputError(f"--rows holds no data; pick rows from the blocks {among}")
+    if len(found) > 1:
+        raise InputError(f"there are {len(found)} blocks; pick one with --block: {among}")
+    if (sheet := major[found[0]]).doubt and not window:
+        raise InputError(sheet.doubt)
+    if len(major) > 1:
+        return sheet.noted(f"Read block {among} of {len(major)}.")
+    others = [b for b in blocks if b is not sheet and len(b.rows) >= MIN_ROWS // 4]
+    return sheet.noted(f"Skipped as settings: {_listing(others, 3)}.") if others else sheet
+
+
+def _find(columns: list[Column], key: Key, option: str) -> Column:
+    named, loose = [columns[k] for k in _matches([c.name for c in columns], key)], str(key).strip()
+    if not named and not loose.isdecimal():
+        named = [c for c in columns if loose.lower() in map(str.lower, c.aliases)]
     if len(named) > 1:
         raise InputError(f"{len(named)} columns are called {key!r}; give {option} a number")
     if not named:
-        raise InputError(f"there is no column {key!r}; give {option} one of {_listing(columns)}")
+        raise InputError(f"there is no column {key!r}; give {option} one of {_names(columns)}")
     return named[0]
 
 
@@ -107,87 +123,59 @@ def _default(sheet: Sheet, sigma: Column | None) -> list[Column]:
         usable = [c for c in columns if c.has_numbers and c is not sheet.axis]
     if not usable or len(usable) != (1 if sheet.axis else min(2, len(columns))):
         what = "y" if sheet.axis else "s and y"
-        raise InputError(f"pick {what} with --columns; the columns are {_listing(sheet.columns)}")
+        raise InputError(f"pick {what} with --columns; the columns are {_names(sheet.columns)}")
     return usable
 
 
-def _likely_sigma(sheet: Sheet) -> Column | None:
-    numeric = [column for column in sheet.columns if column.has_numbers]
-    return numeric[2] if len(numeric) == 3 and SIGMA.search(numeric[2].name) else None
-
-
 def _read(column: Column, part: slice, rows: Sequence[int], role: str) -> Vector:
-    values = column.read(part)
-    if (bad := np.flatnonzero(np.isinf(values))).size:
-        raise InputError(
-            f"row {rows[bad[0]]}: {role} is infinite; correct it, or pick other rows with --rows"
-        )
+    values, option = column.read(part), "--sigma" if role == "sigma" else "--columns"
     if np.isnan(values).all():
-        raise InputError(
-            f"rows {rows[0]} to {rows[-1]}: every value of {role} is missing; "
-            f"pick another column with {'--sigma' if role == 'sigma' else '--columns'}"
-        )
-    peak = int(np.nanargmax(np.abs(values)))
-    if values[peak] and not 1e-100 <= abs(values[peak]) <= 1e100:
-        raise InputError(
-            f"row {rows[peak]}: the largest {role} is {values[peak]:.3g}; "
-            "change the units so that it lies between 1e-100 and 1e100"
-        )
+        raise InputError(f"every value of {role} is missing; pick another column with {option}")
+    row, largest = rows[k := int(np.nanargmax(np.abs(values)))], values[k]
+    if np.isinf(largest):
+        raise InputError(f"row {row}: {role} is infinite; correct it, or pick others with --rows")
+    if largest and not 1e-100 <= abs(largest) <= 1e100:
+        cure = "change the units so that it lies between 1e-100 and 1e100"
+        raise InputError(f"row {row}: the largest {role} is {largest:.3g}; {cure}")
     return values
 
 
-def _read_sigma(column: Column, part: slice, rows: Sequence[int], y: Vector) -> Vector:
-    sigma = _read(column, part, rows, "sigma")
-    if (bad := np.flatnonzero((sigma <= 0) & ~np.isnan(y))).size:
-        raise InputError(
-            f"row {rows[bad[0]]}: sigma is {sigma[bad[0]]:g}; it must be above 0, "
-            "so correct it or do without --sigma"
-        )
-    return sigma
+def _guess(column: Column, part: slice, y: Vector) -> tuple[Vector | None, list[str]]:
+    """A column with the name of a standard deviation is taken if it is sound throughout."""
+    with suppress(InputError):
+        if np.all(((sigma := column.read(part)) >= 1e-100) & (sigma <= 1e100) | np.isnan(y)):
+            return sigma, [f"The column {column.name!r} was taken as the standard deviation of y."]
+    return None, [f"The column {column.name!r} was not used, as not all its values are above 0."]
 
 
 def choose(
-    sheet: Sheet, wanted: Sequence[str | int], sigma_key: str | int | None, part: slice
+    sheet: Sheet, wanted: list[Key], sigma_key: Key | None, window: Window | None
 ) -> Measurement:
-    rows, notes = sheet.rows[part], list(sheet.notes)
+    rows = sheet.rows[part := _part(sheet.rows, window)]
     _check_length(len(rows))
-    key = wanted[0] if len(wanted) == 1 else None
-    if isinstance(key, str) and all(column.name != key for column in sheet.columns):
-        wanted = key.split(",", 1)
+    if len(wanted) == 1 and isinstance(key := wanted[0], str):
+        wanted = [key] if any(c.name == key for c in sheet.columns) else [*key.split(",", 1)]
     spread = None if sigma_key is None else _find(sheet.columns, sigma_key, "--sigma")
-    if is_guess := spread is None and not wanted:
-        spread = _likely_sigma(sheet)
+    numeric = [column for column in sheet.columns if column.has_numbers]
+    if not (spread or wanted) and len(numeric) == 3 and SIGMA.search(numeric[2].name):
+        spread = numeric[2]
     chosen = [_find(sheet.columns, key, "--columns") for key in wanted] or _default(sheet, spread)
     if len(chosen) == 1 and sheet.axis and chosen[0] is not sheet.axis:
         chosen.insert(0, sheet.axis)
-    if len(chosen) == 2 and chosen[0] is chosen[1]:
-        raise InputError("s and y are the same column; give --columns two different ones")
-    if any(column is spread for column in chosen):
-        raise InputError("sigma is the same column as s or y; give --sigma another")
+    if len(set(map(id, [*chosen, spread]))) <= len(chosen):
+        raise InputError("a column is picked twice; give --columns and --sigma different ones")
 
     s = _read(chosen[0], part, rows, "s") if len(chosen) == 2 else None
-    y, sigma = _read(chosen[-1], part, rows, "y"), None
-    if spread:
-        try:
-            sigma = _read_sigma(spread, part, rows, y)
-            if is_guess and (bad := np.flatnonzero(np.isnan(sigma) & ~np.isnan(y))).size:
-                raise InputError(f"row {rows[bad[0]]}: sigma is missing")
-            if is_guess:
-                notes.append(
-                    f"The column {spread.name!r} was taken as the standard deviation of y."
-                )
-        except InputError as error:
-            if not is_guess:
-                raise
-            sigma = None
-            notes.append(f"The column {spread.name!r} was not used ({str(error).split(';')[0]}).")
-
+    y = _read(chosen[-1], part, rows, "y")
+    sigma, notes = _guess(spread, part, y) if spread and not sigma_key else (None, [])
+    if spread and sigma_key:
+        sigma = _read(spread, part, rows, "sigma")
+        for k in np.flatnonzero((sigma <= 0) & ~np.isnan(y)).tolist():
+            raise InputError(f"row {rows[k]}: sigma is {sigma[k]:g}; give --sigma values above 0")
     missing = np.any([np.isnan(values) for values in (s, y, sigma) if values is not None], axis=0)
     if count := int(missing.sum()):
         _check_length(len(rows) - count, "rows without a missing value")
-        places = ", ".join(str(rows[k]) for k in np.flatnonzero(missing)[:5].tolist())
-        places = f"row {places}" if count == 1 else f"rows {places}"
-        places += f" and {count - 5} more" if count > 5 else ""
+        places = f"row{'s' * (count > 1)} {_listing(np.asarray(rows)[missing], 5)}"
         if s is None:
             y = np.where(missing, np.nan, y)
             notes.append(f"A value is missing in {places}; the others keep their places.")
@@ -196,8 +184,6 @@ def choose(
             sigma = None if sigma is None else sigma[~missing]
             notes.append(f"Dropped {places}, where a value is missing.")
     if not np.nan_to_num(y).any():
-        raise InputError(
-            f"rows {rows[0]} to {rows[-1]}: every value of y is zero; pick y with --columns"
-        )
-    s_name = "" if s is None else chosen[0].name
-    return Measurement(s, y, sigma, rows, s_name or "s", chosen[-1].name or "y", notes)
+        raise InputError("every value of y is zero; pick y with --columns")
+    s_name, y_name = ("" if s is None else chosen[0].name) or "s", chosen[-1].name or "y"
+    return Measurement(s, y, sigma, rows, s_name, y_name, [*sheet.notes, *notes])

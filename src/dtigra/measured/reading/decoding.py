@@ -3,6 +3,7 @@
 import codecs
 import re
 import unicodedata
+from contextlib import suppress
 
 from dtigra.measured.options import MAX_ROWS, InputError
 
@@ -21,15 +22,10 @@ def _decode(content: bytes) -> str:
     elif abs(odd := content[1::2].count(0) - content[::2].count(0)) > len(content) / 4:
         encodings = ["utf-16-le" if odd > 0 else "utf-16-be"]
     for encoding in encodings:
-        try:
-            text = content.decode(encoding).rstrip("\0")
-        except UnicodeError:
-            continue
-        if (
-            "\0" not in text
-            or len(_CONTROL.findall(text[:100_000])) <= min(len(text), 100_000) / 50
-        ):
-            return text
+        with suppress(UnicodeError):
+            start = (text := content.decode(encoding).rstrip("\0"))[:100_000]
+            if "\0" not in text or len(_CONTROL.findall(start)) <= len(start) / 50:
+                return text
     raise InputError("this is not text, .xlsx, .npy or netCDF; export the data as text or CSV")
 
 
@@ -49,6 +45,7 @@ def tidy(line: str) -> str:
 
 def read_lines(content: bytes) -> list[str]:
     text = re.sub(r"\x1b\[[\d;]*m", "", _decode(content))  # a terminal's colours
+    text = re.sub(r"(?<=[\d.]) (?=[eE][-+]\d)", "", text)  # 1.0 E-02 is one number
     if max(text.count("\n"), text.count("\r")) > 4 * MAX_ROWS:
         raise InputError(f"more than {MAX_ROWS} rows of data; export a part of them")
     lines = re.split(r"(?<!\r)\r*\n|\r", text)

@@ -4,12 +4,9 @@ import math
 import re
 from dataclasses import replace
 
-import numpy as np
-
-from dtigra.measured.options import InputError
-from dtigra.measured.reading.columns import Column, Sheet
 from dtigra.measured.reading.dialects import Dialect
-from dtigra.measured.reading.numbers import setting
+from dtigra.measured.reading.numbers import SETTING, setting
+from dtigra.measured.reading.sheets import Sheet
 
 # Keys are compared in lower case, without spaces, punctuation or units in brackets.
 _STEP = re.compile(
@@ -20,17 +17,10 @@ _RATE = re.compile(r"sampl(e|ing)(rate|frequency)")
 _LOOSE_STEP = re.compile(r"d[xt]|(energy|scan)?step(size|width)?|increment|(data)?interval|spacing")
 _START = re.compile(r"[xt]0|x(org|origin|start|zero|offset)|firstx|hoffset|start(x|time|energy)?")
 _FACTOR = re.compile(r"y(factor|mult|multiplier|scalefactor|scaling)")
+_UNIT = re.compile(rf"^(?>{SETTING.pattern}) *([^\W\d]+)")
 _INDEX = re.compile(r"(index|samples?|sequence|points?|no\.?|n|#)?", re.I)
 _PAIR = re.compile(r"(?:^|(?<=[,;\t]))\W*([A-Za-z][^=:,;\t]{0,40})(?:[=:] *[,;]|[=:,;\t])[\s\"]*")
 _BARE = re.compile(r"\W*([A-Za-z][A-Za-z_ ]{0,40}0?)\s+(?=[-+.\d])")
-
-
-def even_axis(name: str, start: float, step: float, count: int, source: str) -> tuple[Column, str]:
-    """The axis that a header describes, and the note that says so."""
-    if not (math.isfinite(start) and math.isfinite(step) and step):
-        raise InputError(f"the {source} header gives no start and step of the axis; export s and y")
-    note = f"The axis is from the {source} header: it starts at {start:g}, in steps of {step:g}."
-    return Column.of(name, start + step * np.arange(count, dtype=np.float64)), note
 
 
 def _settings(preamble: list[str], dialect: Dialect) -> dict[str, str]:
@@ -51,39 +41,20 @@ def _first(settings: dict[str, str], pattern: re.Pattern[str]) -> tuple[str, flo
     return next((pair for pair in found if math.isfinite(pair[1])), ("", math.nan))
 
 
-def _check_count(sheet: Sheet, rows: list[list[str]]) -> None:
-    """A count at the top of a single column is not a value."""
-    first = rows[0][0] if rows[0] else ""
+def _with_doubts(sheet: Sheet, settings: dict[str, str], rows: list[list[str]]) -> Sheet:
+    """A factor may not have been applied, and a count at the top of one column is not a value."""
+    (key, factor), first, top = _first(settings, _FACTOR), "".join(rows[0]), sheet.rows[0]
+    if key and factor != 1:
+        note = f"The header's factor ({key} {factor:g}) was not applied."
+        doubt = f"the header has a factor ({key} {factor:g}) that y may or may not include"
+        return replace(sheet.noted(note), doubt=f"{doubt}; to leave it out, say --rows {top}:")
     if len(sheet.columns) == 1 and re.fullmatch(r"\d{2,6}", first):
-        extra = len(rows) - int(first)
         is_whole = all(not row or row[0].lstrip("-").isdecimal() for row in rows[-16:])
-        if extra in ((1, 6) if is_whole else range(1, 13)):
-            top, below = sheet.rows[0], sheet.rows[extra]
-            raise InputError(
-                f"row {top}: {first} seems to count the values below a header of numbers; "
-                f"skip that with --rows {below}: or keep it with --rows {top}:"
-            )
-
-
-def _check_factor(sheet: Sheet, settings: dict[str, str], is_forced: bool) -> Sheet:
-    key, factor = _first(settings, _FACTOR)
-    if not key or factor == 1:
-        return sheet
-    if not is_forced:
-        raise InputError(
-            f"the header has a factor ({key} {factor:g}) that y may or may not include; "
-            f"to take the numbers as they stand, say --rows {sheet.rows[0]}:"
-        )
-    return _noted(sheet, f"The header's factor ({key} {factor:g}) was not applied.")
-
-
-def _noted(sheet: Sheet, note: str) -> Sheet:
-    return replace(sheet, notes=[*sheet.notes, note])
-
-
-def _unit(value: str) -> str:
-    found = re.match(r"[-+\d.,]+([eE][-+]?\d+)? *([^\W\d]*)", value)
-    return found[2] if found else ""
+        if (extra := len(rows) - int(first)) in ((1, 6) if is_whole else range(1, 13)):
+            doubt = f"row {top}: {first} seems to count the values below a header of numbers"
+            cure = f"skip that with --rows {sheet.rows[extra]}: or keep it with --rows {top}:"
+            return replace(sheet, doubt=f"{doubt}; {cure}")
+    return sheet
 
 
 def _with_axis(sheet: Sheet, settings: dict[str, str], rows: list[list[str]]) -> Sheet:
@@ -92,13 +63,12 @@ def _with_axis(sheet: Sheet, settings: dict[str, str], rows: list[list[str]]) ->
     if start_key and not step_key:
         step_key, step = _first(settings, _LOOSE_STEP)
     first, *others = sheet.columns
-    is_labview = first.name == "X_Value" and all(c.name != "X_Value" for c in others)
-    if is_labview and first.has_numbers:
-        return replace(sheet, axis=first)
+    if first.name == "X_Value" and first.has_numbers and all(c.name != "X_Value" for c in others):
+        return replace(sheet, axis=first)  # LabVIEW
     if first.name == "X" and step_key == "increment" and first.has_numbers:
         axis = replace(first, read=lambda part: start + step * first.read(part))
         sheet = replace(sheet, columns=[axis, *others], axis=axis)
-        return _noted(sheet, even_axis("", start, step, 0, "Rigol")[1])
+        return sheet.noted(*Sheet.even("", start, step, ()).notes)
 
     leads = [row[0] if row else "" for row in rows]
     count = sum(column.has_numbers for column in sheet.columns)
@@ -109,27 +79,21 @@ def _with_axis(sheet: Sheet, settings: dict[str, str], rows: list[list[str]]) ->
     has_channels = step_key in ("tinc", "hresolution") and not re.match("(?i)time|x$", first.name)
     if not (count == 1 or is_index or has_channels or (is_empty and first.name)):
         return sheet
-    units = {_unit(settings.get(key, "")) for key in (start_key, step_key)} - {""}
+    units = {m[4] for key in (start_key, step_key) if (m := _UNIT.match(settings.get(key, "")))}
     if not step_key or not step or len(units) > 1:
         key = step_key or _first(settings, _RATE)[0] or _first(settings, _LOOSE_STEP)[0]
         note = f"The header's {key}, {settings.get(key, '')[:20]!r}, was not applied to the axis."
-        return _noted(sheet, note) if key else sheet
-    source, name = "LabVIEW" if is_labview else "file's", first.name if is_empty else "".join(units)
-    axis, note = even_axis(name, start if start_key else 0, step, len(rows), source)
-    columns = [replace(axis, aliases=[first.name]) if is_index or is_empty else first, *others]
-    axis = columns[0] if is_index or is_empty else axis
-    return _noted(replace(sheet, columns=columns, axis=axis), note)
+        return sheet.noted(note) if key else sheet
+    name = first.name if is_empty else "".join(units)
+    even = Sheet.even(name, start if start_key else 0, step, sheet.rows)
+    axis = replace(even.columns[0], aliases=[first.name])
+    columns = [axis if is_index or is_empty else first, *others]
+    return replace(sheet, columns=columns, axis=axis).noted(*even.notes)
 
 
-def apply_header(
-    sheet: Sheet, preamble: list[str], rows: list[list[str]], dialect: Dialect, is_forced: bool
-) -> Sheet:
-    """With `is_forced` the user has picked the rows, so that a doubt does not stop the read."""
-    if not is_forced:
-        _check_count(sheet, rows)
-    settings = _settings(preamble, dialect)
-    units = [settings.get(key) for key in ("xunits", "yunits")]  # JASCO
-    if [column.name for column in sheet.columns] == ["", ""]:
-        named = [replace(c, name=unit or "") for c, unit in zip(sheet.columns, units, strict=True)]
-        sheet = replace(sheet, columns=named)
-    return _with_axis(_check_factor(sheet, settings, is_forced), settings, rows)
+def apply_header(sheet: Sheet, above: list[str], rows: list[list[str]], dialect: Dialect) -> Sheet:
+    settings = _settings(above, dialect)
+    if [column.name for column in sheet.columns] == ["", ""]:  # JASCO names them by their units
+        units = zip(sheet.columns, ("xunits", "yunits"), strict=True)
+        sheet = replace(sheet, columns=[replace(c, name=settings.get(k, "")) for c, k in units])
+    return _with_axis(_with_doubts(sheet, settings, rows), settings, rows)

@@ -2,30 +2,21 @@
 
 import math
 import re
-from functools import partial
+from itertools import groupby
 
 import numpy as np
 
 from dtigra.measured.options import MAX_ROWS, InputError
-from dtigra.measured.reading.blocks import Block
-from dtigra.measured.reading.columns import Column, Sheet
-from dtigra.measured.reading.headers import even_axis
-from dtigra.measured.reading.numbers import parse_column, setting
-from dtigra.measured.reading.spectra import split_values
+from dtigra.measured.reading.numbers import setting
+from dtigra.measured.reading.sheets import Column, Sheet
+from dtigra.measured.reading.spectra import Lines, counted, labelled, split_values
 
-Lines = list[tuple[int, str]]
 # A letter stands for the sign and first digit of a value, a difference or a count of repeats.
-_LETTERS = {
-    letter: (kind, f"{sign}{digit}")
-    for kind, sign, letters, first in [
-        ("value", "", "@ABCDEFGHI", 0),
-        ("value", "-", "abcdefghi", 1),
-        ("difference", "", "%JKLMNOPQR", 0),
-        ("difference", "-", "jklmnopqr", 1),
-        ("repeat", "", "STUVWXYZs", 1),
-    ]
-    for digit, letter in enumerate(letters, first)
-}
+_DIGITS = [*map(str, range(10)), *map(str, range(-1, -10, -1))]
+_VALUE = dict(zip("@ABCDEFGHIabcdefghi", _DIGITS, strict=True)) | {"?": "nan"}
+_DIFFERENCE = dict(zip("%JKLMNOPQRjklmnopqr", _DIGITS, strict=True))
+_REPEAT = dict(zip("STUVWXYZs", _DIGITS[1:10], strict=True))
+_AXIS = ("FIRSTX", "LASTX", "DELTAX", "NPOINTS")
 _PLAIN = re.compile(r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?|\?|[^\s,;]")
 _PACKED = re.compile(r"[@%A-Za-s]\d*\.?\d*|[-+]?(?:\d+\.?\d*|\.\d+)|\?|[^\s,;]")
 
@@ -37,21 +28,18 @@ def _damaged(place: int, cause: str) -> InputError:
 def _unpack(place: int, line: str, is_packed: bool, room: int) -> tuple[list[float], bool]:
     """The values of a line, x first, and whether the last came from a difference."""
     values: list[float] = []
-    difference = None
+    difference, letters = None, _VALUE | _DIFFERENCE | _REPEAT if is_packed else {"?": "nan"}
     for token in (_PACKED if is_packed else _PLAIN).findall(line):
-        kind, lead = (
-            _LETTERS.get(token[0], ("value", token[0])) if is_packed else ("value", token[0])
-        )
         try:
-            number = math.nan if token == "?" else float(lead + token[1:])
+            number = float(letters.get(token[0], token[0]) + token[1:])
         except ValueError:
             raise _damaged(place, f"{line[:40]!r} is not a row of numbers") from None
-        if kind == "value":
+        if token[0] in _VALUE or token[0] not in letters:
             values.append(number)
             difference = None
         elif len(values) < 2:
             raise _damaged(place, f"{line[:40]!r} does not start with x and y")
-        elif kind == "difference":
+        elif token[0] in _DIFFERENCE:
             values.append(values[-1] + (difference := number))
         elif number + len(values) > room:
             raise InputError(f"row {place}: more than {MAX_ROWS} values; export a part of them")
@@ -62,63 +50,52 @@ def _unpack(place: int, line: str, is_packed: bool, room: int) -> tuple[list[flo
 
 
 def _xydata(header: dict[str, str], lines: Lines, room: int) -> Sheet:
+    """Each line starts with the x or the number of its first point, and the header has the axis."""
     # E and e alone may be exponents, which have a sign or follow a decimal point.
     is_packed = any(re.search(r"[@%A-DF-Za-df-s]", text) for _, text in lines[:1] + lines[-1:])
     is_packed = is_packed or any(re.search(r"[@%A-DF-Za-df-s]\d", text) for _, text in lines)
     is_packed = is_packed or all(re.match(r"\s*[-+\d.]+\s*[Ee]\d*([Ee]|$)", t) for _, t in lines)
+    first, last, step, count = (setting(header.get(key, "")) for key in _AXIS)
     y: list[float] = []
-    rows: list[int] = []
-    marks = []  # each line's x, with the index of its first y
-    repeats = False
-    for place, text in lines:
-        text = " ".join(part.replace(",", ".") for part in split_values(text))
-        values, ends_in_difference = _unpack(place, text, is_packed, room - len(y))
+    rows, marks, repeats = [], [], False
+    texts, places = split_values(lines, math.nan if is_packed else count + len(lines), False)
+    for place, group in groupby(zip(places, texts, strict=True), lambda pair: pair[0]):
+        line = " ".join(text for _, text in group)
+        values, ends_in_difference = _unpack(place, line, is_packed, room - len(y))
         if len(values) < 2:
             raise _damaged(place, "there is no value of y")
-        x, *values = values
+        marks.append((place, values.pop(0), len(y) - repeats))
         if repeats:  # after a difference, a line starts with the last value again
             is_closing = place == lines[-1][0] and values == [0]
             if not math.isclose(values.pop(0), y[-1], abs_tol=1e-9) and not is_closing:
                 raise _damaged(place, "the check value differs from the last of the row before")
-        marks.append((place, x * _factor(header, "X"), len(y) - repeats))
         y += values
         rows += [place] * len(values)
         repeats = ends_in_difference
-    _check_count(header, rows)
-    first, last, step = (setting(header.get(key, "")) for key in ("FIRSTX", "LASTX", "DELTAX"))
-    first = marks[0][1] if math.isnan(first) else first
+    counted("JCAMP-DX", count, len(rows))
+    (starts, leads, index), factor = np.reshape(marks, (-1, 3)).T, _factor(header, "X")
+    x, name = factor * leads, header.get("XUNITS", "")
+    signal = Column.of(header.get("YUNITS", ""), np.array(y) * _factor(header, "Y"))
+    first = x[0] if math.isnan(first) else first
     step = step if math.isnan(last) else (last - first) / max(1, len(y) - 1)
-    own = np.array([x for _, x, _ in marks])
-    is_listed = len(own) == len(y) and not is_packed and bool(np.diff(own).all())
-    is_listed = is_listed and not any(np.abs(own[[0, -1]] - [first, last]) > abs(step))
-    if is_listed and (math.isnan(step) or _factor(header, "X") == 1):
-        return _sheet(header, Column.of(header.get("XUNITS", ""), own), y, rows, [])
-    axis, note = even_axis(header.get("XUNITS", ""), first, step, len(y), "JCAMP-DX")
-    for place, x, index in marks:
-        if abs(x - first - index * step) > 1.5 * abs(step) + abs(_factor(header, "X")):
-            raise _damaged(place, f"x is {x:g}, where the header implies {first + index * step:g}")
-    return _sheet(header, axis, y, rows, [note])
+    is_listed = len(x) == len(y) and not is_packed and bool(np.diff(x).all())
+    is_listed = is_listed and not any(np.abs(x[[0, -1]] - [first, last]) > abs(step))
+    if is_listed and (math.isnan(step) or factor == 1):
+        return Sheet.of(rows, Column.of(name, x), signal)
+    sheet, implied = Sheet.even(name, first, step, rows, signal), first + index * step
+    for k in np.flatnonzero(np.abs(x - implied) > 1.5 * abs(step) + abs(factor)):
+        if any(np.all(leads == n + base) for n in (index, len(y) - 1 - index) for base in (0, 1)):
+            return sheet.noted("The lines were taken to start with point numbers, not with x.")
+        raise _damaged(int(starts[k]), f"x is {x[k]:g}, but the header implies {implied[k]:g}")
+    return sheet
 
 
 def _xypoints(header: dict[str, str], lines: Lines) -> Sheet:
-    texts, rows = [], []
-    for place, line in lines:
-        values = [value for pair in line.split(";") for value in split_values(pair)]
-        # "1,20 2,40" is two pairs, unless the header's count says otherwise.
-        if (
-            len(values) > 1
-            and ", " not in line
-            and setting(header.get("NPOINTS", "")) != len(lines)
-        ):
-            values = [part for value in values for part in value.split(",")]
-        if len(values) % 2:
-            raise _damaged(place, f"{line[:40]!r} is not made of pairs")
-        texts += [value.replace(",", ".") for value in values]
-        rows += [place] * len(values)
-    _check_count(header, rows[::2])
-    numbers = parse_column(texts, rows, ".", "")
-    axis = Column.of(header.get("XUNITS", ""), numbers[::2] * _factor(header, "X"))
-    return _sheet(header, axis, numbers[1::2].tolist(), rows[::2], [])
+    texts, rows = split_values(lines, 2 * (count := setting(header.get("NPOINTS", ""))), True)
+    counted("JCAMP-DX", count, len(rows := rows[::2]))
+    x = Column.listed(header.get("XUNITS", ""), texts[::2], rows, _factor(header, "X"))
+    y = Column.listed(header.get("YUNITS", ""), texts[1::2], rows, _factor(header, "Y"))
+    return Sheet.of(rows, x, y)
 
 
 def _factor(header: dict[str, str], name: str) -> float:
@@ -128,46 +105,17 @@ def _factor(header: dict[str, str], name: str) -> float:
     return factor
 
 
-def _check_count(header: dict[str, str], rows: list[int]) -> None:
-    if abs(len(rows) - (count := setting(header.get("NPOINTS", "")))) > 0:
-        raise _damaged(rows[-1], f"the data end after {len(rows)} values, but NPOINTS is {count:g}")
-
-
-def _sheet(
-    header: dict[str, str], axis: Column, y: list[float], rows: list[int], notes: list[str]
-) -> Sheet:
-    for name in "XY":
-        if (factor := _factor(header, name)) != 1:
-            notes.append(f"The JCAMP-DX {name}FACTOR of {factor:g} was applied.")
-    signal = Column.of(header.get("YUNITS", ""), np.array(y) * _factor(header, "Y"))
-    return Sheet([axis, signal], rows, notes, axis, signal)
-
-
-def read_jcamp(lines: list[str]) -> list[Block]:
-    tables: list[tuple[dict[str, str], str, Lines]] = []
-    header: dict[str, str] = {}
-    data: Lines | None = None
-    for place, line in enumerate(lines, 1):
-        line = line.split("$$")[0].strip()
-        if line.startswith("##"):
-            label, _, value = line[2:].partition("=")
-            key, data = re.sub(r"[\s/_-]", "", label).upper(), None
-            if key == "NTUPLES":
-                raise InputError("JCAMP-DX with NTUPLES is not read; export one spectrum as XYDATA")
-            header = {} if key == "TITLE" else header
-            header[key] = value.strip()
-            if key in ("XYDATA", "XYPOINTS", "PEAKTABLE"):
-                tables.append((header, key, data := []))
-        elif line and data is not None:
-            data.append((place, line))
-    tables = [table for table in tables if table[1] != "PEAKTABLE"] or tables
-    blocks, room = [], 16 * MAX_ROWS  # repeats can make a short file hold any number of values
-    for header, key, data in tables:
+def read_jcamp(lines: list[str]) -> list[Sheet]:
+    found = labelled([line.split("$$")[0] for line in lines], r"##([^=]*)=?(.*)", "TITLE")
+    tables = [table for table in found if table[1] in ("XYDATA", "XYPOINTS")]
+    sheets, room = [], 16 * MAX_ROWS  # repeats can make a short file hold any number of values
+    for header, key, data in tables or [table for table in found if table[1] == "PEAKTABLE"]:
         form = header[key].replace(" ", "").upper()
         if "++" not in form and form.strip("()") not in ("XY..XY", "XY", ""):
             raise InputError(f"JCAMP-DX data as {form[:20]!r} are not read; export them as XYDATA")
-        if data:
-            read = partial(_xydata, room=room) if "++" in form else _xypoints
-            blocks.append(Block.of(read(header, data), header.get("TITLE", "")))
-            room -= len(blocks[-1].rows)
-    return blocks
+        sheet = _xydata(header, data, room) if "++" in form else _xypoints(header, data)
+        factors = {name: value for name in "XY" if (value := _factor(header, name)) != 1}
+        notes = [f"The JCAMP-DX {k}FACTOR of {v:g} was applied." for k, v in factors.items()]
+        sheets.append(sheet.noted(*notes).named(header.get("TITLE", "")))
+        room -= len(sheet.rows)
+    return sheets

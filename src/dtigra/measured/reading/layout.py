@@ -20,6 +20,7 @@ _DAMAGED = re.compile(
     re.I,
 )
 Shape = tuple[int, ...]  # the fields that hold numbers
+Axis = tuple[int, float]  # a field, and its step
 
 
 class Span(NamedTuple):
@@ -29,9 +30,11 @@ class Span(NamedTuple):
     is_minor: bool
 
 
-class Axis(NamedTuple):
-    field: int
-    step: float
+def usual_step(values: list[float]) -> float:
+    """The step of values that move in fairly even steps, as an axis does; otherwise 0."""
+    steps = sorted(b - a for a, b in pairwise(values))
+    step = steps[len(steps) // 2]
+    return step if step and all(0.3 < other / step < 3.3 for other in steps) else 0
 
 
 class Layout:
@@ -82,17 +85,13 @@ class Layout:
         return to_float(row[field], self.mark) if field < len(row) else math.nan
 
     def _axis(self, run: list[int], shape: Shape) -> Axis | None:
-        """The first field that moves in fairly even steps."""
         for field in shape[:3] if len(shape) > 1 and len(run) > 2 else ():
-            values = [self._value(k, field) for k in run]
-            steps = sorted(b - a for a, b in pairwise(values))
-            step = steps[len(steps) // 2]
-            if step and all(0.3 < other / step < 3.3 for other in steps):
-                return Axis(field, step)
+            if step := usual_step([self._value(k, field) for k in run]):
+                return field, step
         return None
 
     def _steps(self, axis: Axis, a: int, b: int) -> float:
-        return (self._value(b, axis.field) - self._value(a, axis.field)) / axis.step
+        return (self._value(b, axis[0]) - self._value(a, axis[0])) / axis[1]
 
     def _texts(self, k: int, shape: Shape) -> list[str]:
         """What stands where numbers should, apart from missing values."""
@@ -149,15 +148,13 @@ class Layout:
     def _edge(self, run: list[int], shape: Shape, way: int) -> int:
         """The last row that belongs to the block, going up or down from the end of `run`."""
         axis, last = self._axis(run, shape), run[-1]
-        anchor = last
+        anchor, stride = last, abs(self.places[last] - self.places[run[-2:][0]])
         while 0 <= (k := last + way) < len(self.rows) and not self._taken[k]:
             row, texts = self.rows[k], self._texts(k, shape)
-            is_next = abs(self.places[k] - self.places[last]) <= abs(
-                self.places[run[-1]] - self.places[run[max(-2, -len(run))]]
-            )
+            is_next = abs(self.places[k] - self.places[last]) <= stride
             if way < 0 and row == ["", *map(str, range(len(row) - 1))] and len(row) > 1:
                 break  # the names that pandas gives
-            if axis and axis.field in self.shapes[k]:
+            if axis and axis[0] in self.shapes[k]:
                 reach = 3 * abs(self.places[k] - self.places[anchor])
                 belongs, anchor = 0 <= self._steps(axis, anchor, k) <= reach, k
             elif all(field.lower() in MISSING for field in row):

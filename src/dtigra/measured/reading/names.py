@@ -9,7 +9,7 @@ from dtigra.measured.reading.layout import MARKER
 
 _LABEL = re.compile(r"^\s*((col(umn)?s?|fields?)[ _]?(labels?|names?)?\s*[:=]|L\s)\s*", re.I)
 _KEY = re.compile(r"[xy]?units?|title|comments?|operator|origin|owner|source", re.I)
-_UNIT = re.compile(
+UNIT = re.compile(
     r"[(\[].*|-*|[fpnuµμmckMG]?(eV|V|A|s|m|Hz|W|K|J|Pa|g|T|rad)|(?i:counts?|cts|cps|a\.? ?u\.?"
     r"|arb.*|sec(ond)?s?|min|volts?|deg(ree)?s?|°C?|%|cm\^?-1|(1|c|cts|counts) ?/ ?\w+|sequence)"
 )
@@ -58,13 +58,13 @@ def find_names(
         is_title = len(names) == 1 < width or is_wide
         if is_setting or is_title or (width == 1 and MARKER.match(line) and " " in line):
             is_open = not header and (not is_setting or bool(COMMENT.match(line)))
-            if is_title and header and all(map(_UNIT.fullmatch, header[-1])) and not is_wide:
+            if is_title and header and all(map(UNIT.fullmatch, header[-1])) and not is_wide:
                 header.append((names + [""] * width)[:width])
         elif dialect.separator != " " or len(names) == width:
             header.append((names + [""] * width)[:width])
         is_first = False
     for below, row in itertools.pairwise(header):
-        if all(map(_UNIT.fullmatch, below)) and not all(map(_UNIT.fullmatch, row)):
+        if all(map(UNIT.fullmatch, below)) and not all(map(UNIT.fullmatch, row)):
             return [name or unit for name, unit in zip(row, below, strict=True)], header
     whole = [row for row in header if all(row[k] for k in needed if 0 < k < width)]
     whole = [row for row in whole if row[needed[0]]] or whole

@@ -21,9 +21,8 @@ _PATTERNS = {
     )
     for mark, grouping in _GROUPING.items()
 }
-_TO_PYTHON = {
-    mark: str.maketrans(f"{mark}dD", ".ee", grouping) for mark, grouping in _GROUPING.items()
-}
+_TO_PYTHON = {mark: str.maketrans(f"{mark}dD", ".ee", _GROUPING[mark]) for mark in _GROUPING}
+SETTING = re.compile(r"\s*([-+]?(\d+[.,]?\d*|[.,]\d+)( *[eEdD] *[-+]? *\d+)?)(?![\d/:.-])")
 
 
 def is_number(text: str, mark: str) -> bool:
@@ -37,36 +36,25 @@ def to_float(text: str, mark: str) -> float:
 
 def setting(text: str) -> float:
     """The number that a header's value starts with, or NaN. It has no thousands separators."""
-    found = re.match(r"\s*([-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?)(?![\d/:.-])", text)
-    return float(found[1].replace(",", ".")) if found else math.nan
-
-
-def _fault(text: str) -> str:
-    if re.fullmatch(r"\(?[-+\d.,eE ]*\d[-+\d.,eE ]*[ij]\)?", text[:80]):
-        return f"{text[:60]!r} is complex, and only real values can be used"
-    return f"{text[:60]!r} is not a finite number; correct it, or pick other rows with --rows"
-
-
-def _check_grouping(texts: Sequence[str], rows: Sequence[int], marks: str) -> None:
-    """Among whole numbers below 1000, "1,234" may well be a thousand and more."""
-    for mark in marks:
-        marked = [k for k, text in enumerate(texts) if mark in text]
-        grouped = all(re.fullmatch(rf"-?[1-9]\d{{0,2}}[{mark}]\d{{3}}", texts[k]) for k in marked)
-        if grouped and 0 < len(marked) < len(texts):
-            raise InputError(
-                f"row {rows[marked[0]]}: {texts[marked[0]]!r} may have a decimal mark or a "
-                "thousands separator; name the decimal mark with --decimal"
-            )
+    found = SETTING.match(text)
+    return to_float(found[1].replace(" ", "").replace(",", "."), ".") if found else math.nan
 
 
 def parse_column(texts: Sequence[str], rows: Sequence[int], mark: str, doubtful: str) -> Vector:
     """Missing values become NaN. `doubtful` holds the marks whose meaning is not settled."""
     values = np.array([to_float(text, mark) for text in texts])
-    if (absent := np.isnan(values)).any():
-        for k in np.flatnonzero(absent).tolist():
-            if texts[k].lower() not in MISSING:
-                raise InputError(f"row {rows[k]}: {_fault(texts[k])}")
-        present = np.flatnonzero(~absent).tolist()
-        texts, rows = [texts[k] for k in present], [rows[k] for k in present]
-    _check_grouping(texts, rows, doubtful)
+    for k in np.flatnonzero(absent := np.isnan(values)).tolist():
+        if texts[k].lower() not in MISSING:
+            is_complex = re.fullmatch(r"\(?[-+\d.,eE ]*\d[-+\d.,eE ]*[ij]\)?", texts[k][:80])
+            fault = "complex" if is_complex else "not a finite number"
+            cure = "correct it, or pick other rows with --rows"
+            raise InputError(f"row {rows[k]}: {texts[k][:60]!r} is {fault}; {cure}")
+    for each in doubtful:  # among whole numbers below 1000, "1,234" may well be a thousand and more
+        marked = [k for k, text in enumerate(texts) if each in text and not absent[k]]
+        grouped = all(re.fullmatch(rf"-?[1-9]\d{{0,2}}[{each}]\d{{3}}", texts[k]) for k in marked)
+        if grouped and 0 < len(marked) < np.sum(~absent):
+            raise InputError(
+                f"row {rows[marked[0]]}: {texts[marked[0]]!r} may have a decimal mark or a "
+                "thousands separator; name the decimal mark with --decimal"
+            )
     return values

@@ -1,89 +1,84 @@
-"""Spectra stored as a list of values below a header that holds the axis: EMSA and Agilent."""
+"""Values listed below a header with their count and axis: EMSA, Agilent, and JCAMP-DX's frame."""
 
+import math
 import re
 
 from dtigra.measured.options import InputError
-from dtigra.measured.reading.blocks import Block
-from dtigra.measured.reading.columns import Column, Sheet
-from dtigra.measured.reading.headers import even_axis
-from dtigra.measured.reading.numbers import parse_column, setting
+from dtigra.measured.reading.numbers import setting
+from dtigra.measured.reading.sheets import Column, Sheet
 
-_WITH_COMMA = re.compile(r"[-+]?\d+(,\d+)?([eE][-+]?\d+)?")
+Lines = list[tuple[int, str]]  # each with its place in the file
 
 
-def listed(name: str, texts: list[str], rows: list[int]) -> Column:
-    """A column in a format that has no thousands separators."""
-    texts = [text.strip().replace(",", ".") for text in texts]
-    return Column(name, lambda part: parse_column(texts[part], rows[part], ".", ""))
+def labelled(lines: list[str], label: str, opening: str) -> list[tuple[dict[str, str], str, Lines]]:
+    """Each label that has lines below it, with its header. The label `opening` starts a header."""
+    runs: list[tuple[dict[str, str], str, Lines]] = [({}, "", [])]
+    for place, line in enumerate(map(str.strip, lines), 1):
+        if found := re.match(label, line):
+            key = re.sub(r"[\s/_-]", "", found[1]).upper()
+            if key == opening or runs[-1][1] != "SPECTRUM":  # which a comment does not end
+                runs.append(({} if key == opening else runs[-1][0], key, []))
+            runs[-1][0][key] = found[2].strip()
+        elif line:
+            runs[-1][2].append((place, line))
+    return [run for run in runs if run[2]]
 
 
-def split_values(line: str) -> list[str]:
-    """Values apart by commas or spaces. In "0,5, 2,017" and "0,5 2,017" the comma is decimal."""
-    line = line.strip().rstrip(",;").strip()
-    parts = re.split(r"[,;]?\s+|;", line)
-    if len(parts) > 1 and ";" not in line and all(map(_WITH_COMMA.fullmatch, parts)):
-        return parts
-    return re.split(r"\s*[,;]\s*|\s+", line) if line else []
+def counted(kind: str, count: float, found: int, slack: int = 0) -> list[str]:
+    """Hold the values to the header's count, which may be NaN. Gives a note if they differ."""
+    text = f"{kind} header counts {count:g} values, but there are {found}"
+    if abs(found - count) > slack:
+        raise InputError(f"the {text}; export it again")
+    return [f"The {text}."] * (abs(found - count) > 0)
 
 
-def read_emsa(lines: list[str]) -> list[Block]:
-    blocks: list[Block] = []
-    header: dict[str, str] = {}
-    texts: list[str] = []
-    rows: list[int] = []
-    for place, line in enumerate([*lines, "#ENDOFDATA"], 1):
-        if found := re.match(r"\s*#(?!N/A)(#?\w*)[^:]*:?(.*)", line):
-            header[key := found[1].upper()] = found[2].strip()
-            if key == "ENDOFDATA" and texts:
-                blocks.append(Block.of(_emsa_sheet(header, texts, rows), header.get("TITLE", "")))
-                header, texts, rows = {}, [], []
-        elif "SPECTRUM" in header:
-            texts += (values := split_values(line))
-            rows += [place] * len(values)
-            if len(values) % 2 and header.get("DATATYPE", "").upper() == "XY":
-                raise InputError(
-                    f"row {place}: EMSA data of type XY come in pairs; correct the row"
-                )
-    return blocks
+def split_values(lines: Lines, count: float, are_pairs: bool) -> tuple[list[str], list[int]]:
+    """The values and their rows. Commas part values or are decimal, whichever gives the `count`."""
+    texts = [text.strip().rstrip(",;").strip() for _, text in lines]
+    parted = [re.split(r"\s*[,;]\s*|\s+", text) if text else [] for text in texts]
+    decimal = [re.split(r"[,;]?\s+|;", text) if text else [] for text in texts]
+    is_barred = any(re.search(r"\.|,.*,|^,", value) for row in decimal for value in row)
+    is_possible = any(row[1:] for row in decimal) and not is_barred
+    misses = [abs(sum(map(len, rows)) - count) for rows in (decimal, parted)]
+    is_usual = not are_pairs or any(", " in text for text in texts)  # "1,20 2,40" is two pairs
+    is_decimal = is_possible and (is_usual if math.isnan(count) else misses[0] < misses[1])
+    values, rows = [], []
+    for (place, text), row in zip(lines, decimal if is_decimal else parted, strict=True):
+        if are_pairs and len(row) % 2:
+            raise InputError(f"row {place}: {text[:40]!r} is not made of pairs; correct it")
+        values += [value.replace(",", ".") for value in row]
+        rows += [place] * len(row)
+    return values, rows
 
 
-def _emsa_sheet(header: dict[str, str], texts: list[str], rows: list[int]) -> Sheet:
+def read_emsa(lines: list[str]) -> list[Sheet]:
+    runs = labelled(lines, r"#(?!N/A)(#?\w*)[^:]*:?(.*)", "ENDOFDATA")
+    return [_emsa_sheet(header, data) for header, key, data in runs if key == "SPECTRUM"]
+
+
+def _emsa_sheet(header: dict[str, str], data: Lines) -> Sheet:
     s_name, y_name = (header.get(f"{k}LABEL") or header.get(f"{k}UNITS", "") for k in "XY")
-    notes = []
-    if header.get("DATATYPE", "").upper() == "XY":
-        axis, texts, rows = listed(s_name, texts[::2], rows[::2]), texts[1::2], rows[1::2]
+    count, start, step = (setting(header.get(k, "")) for k in ("NPOINTS", "OFFSET", "XPERCHAN"))
+    width = 2 if header.get("DATATYPE", "").upper() == "XY" else 1
+    texts, rows = split_values(data, width * count, are_pairs=width == 2)
+    y = Column.listed(y_name, texts[width - 1 :: width], rows := rows[::width])
+    if width == 2:
+        sheet = Sheet.of(rows, Column.listed(s_name, texts[::2], rows), y)
     else:
-        start, step = setting(header.get("OFFSET", "")), setting(header.get("XPERCHAN", ""))
-        axis, note = even_axis(s_name, start, step, len(texts), "EMSA")
-        notes.append(note)
-    if abs(len(texts) - (count := setting(header.get("NPOINTS", "")))) > 1:
-        raise InputError(
-            f"the EMSA header counts {count:g} values, but there are {len(texts)}; export it again"
-        )
-    if abs(len(texts) - count) == 1:
-        notes.append(f"The header counts {count:g} values, but there are {len(texts)}.")
-    signal = listed(y_name, texts, rows)
-    return Sheet([axis, signal], rows, notes, axis, signal)
+        sheet = Sheet.even(s_name, start, step, rows, y)
+    return sheet.noted(*counted("EMSA", count, len(rows), slack=1)).named(header.get("TITLE", ""))
 
 
-def read_asp(lines: list[str], is_named: bool) -> list[Block]:
-    """Agilent: the count, the first and the last s, three settings, and then y. Or no block."""
+def read_asp(lines: list[str], is_named: bool) -> list[Sheet]:
+    """Agilent: the count, the first and the last s, three settings, and then y. Or no sheet."""
     head = [line.strip() for line in lines[:6]]
-    if len(head) < 6 or not re.fullmatch(r"\d{1,7}", head[0]):
-        return []
-    if not all(re.fullmatch(r"[-+]?\d+([.,]\d*)?([eE][-+]?\d+)?", text) for text in head):
+    if not re.fullmatch(r"\d{1,7}(\n[-+]?\d+([.,]\d*)?([eE][-+]?\d+)?){5}", "\n".join(head)):
         return []
     rows = [place for place, line in enumerate(lines, 1) if place > 6 and line.strip()]
     texts, count = [lines[place - 1] for place in rows], int(head[0])
-    if is_named and count != len(rows):
-        raise InputError(
-            f"the Agilent .asp header counts {count} values, but there are {len(rows)}; "
-            "export it again"
-        )
     is_whole = all(text.strip().lstrip("-").isdecimal() for text in texts)
-    if count != len(rows) or count < 2 or not (is_named or (head[3].isdecimal() and not is_whole)):
+    if count < 2 or not (is_named or (count == len(rows) and head[3].isdecimal() and not is_whole)):
         return []
-    first, last = setting(head[1]), setting(head[2])
-    axis, note = even_axis("", first, (last - first) / (count - 1), count, "Agilent .asp")
-    signal = listed("", texts, rows)
-    return [Block.of(Sheet([axis, signal], rows, [note], axis, signal))]
+    counted("Agilent .asp", count, len(rows))
+    first, step = setting(head[1]), (setting(head[2]) - setting(head[1])) / (count - 1)
+    return [Sheet.even("", first, step, rows, Column.listed("", texts, rows))]

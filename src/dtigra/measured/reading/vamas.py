@@ -1,11 +1,8 @@
 """VAMAS (ISO 14976): one item a line, where earlier items say which ones follow."""
 
 from dtigra.measured.options import InputError
-from dtigra.measured.reading.blocks import Block
-from dtigra.measured.reading.columns import Sheet
-from dtigra.measured.reading.headers import even_axis
 from dtigra.measured.reading.numbers import setting
-from dtigra.measured.reading.spectra import listed
+from dtigra.measured.reading.sheets import Column, Sheet
 
 _PROFILES = ("MAPDP", "MAPSVDP", "SDP", "SDPSV")
 _IMAGES = ("MAPSV", "MAPSVDP", "SEM")
@@ -23,22 +20,16 @@ class _Items:
             raise InputError("the VAMAS file ends early; export it again")
         return [line.strip() for line in self.lines[self.place - count : self.place]]
 
-    def text(self) -> str:
-        return self.take(1)[0]
-
     def count(self) -> int:
-        if not (text := self.text()).isdecimal() or len(text) > 9:
-            raise InputError(
-                f"row {self.place}: VAMAS has a count here, not {text[:30]!r}; "
-                "export the spectrum as two columns of text"
-            )
+        if not (text := self.take(1)[0]).isdecimal() or len(text) > 9:
+            raise InputError(f"row {self.place}: {text[:30]!r} is no count; export VAMAS as text")
         return int(text)
 
 
-def _block(items: _Items, mode: str, is_regular: bool, variables: int, future: int) -> Block:
+def _block(items: _Items, mode: str, is_regular: bool, variables: int, future: int) -> Sheet:
     name = items.take(9)[0]  # then the sample and the time
     items.take(items.count())  # comments
-    method = items.text().upper()
+    method = items.take(1)[0].upper()
     is_map, has_ions = mode in ("MAP", "MAPDP"), method.startswith(_ION_METHODS)
     items.take(2 * is_map + variables + 1)  # position, variables and the source's label
     items.take(3 * (mode in _PROFILES or has_ions) + 4)  # the source
@@ -54,22 +45,22 @@ def _block(items: _Items, mode: str, is_regular: bool, variables: int, future: i
     items.take(2 * len(names))  # minima and maxima
     texts, width = items.take(count), len(names)
     rows = list(range(items.place - count + 1, items.place + 1))
-    columns = [listed(title, texts[k::width], rows[k::width]) for k, title in enumerate(names)]
+    columns = [
+        Column.listed(title, texts[k::width], rows[k::width]) for k, title in enumerate(names)
+    ]
     if not is_regular:
-        signal = columns[1] if width > 1 else None
-        return Block.of(Sheet(columns, rows[::width], [], columns[0], signal), name)
-    axis, note = even_axis(label, setting(start), setting(step), count // width, "VAMAS")
-    return Block.of(Sheet([axis, *columns], rows[::width], [note], axis, columns[0]), name)
+        return Sheet.of(rows[::width], *columns).named(name)
+    return Sheet.even(label, setting(start), setting(step), rows[::width], *columns).named(name)
 
 
-def read_vamas(lines: list[str]) -> list[Block]:
+def read_vamas(lines: list[str]) -> list[Sheet]:
     items = _Items(lines)
     items.take(5)  # format, institution, instrument, operator and experiment
     items.take(items.count())  # comments
     mode, scan = (text.upper() for text in items.take(2))
     items.take((mode in ("MAP", "MAPDP", "NORM", "SDP")) + 3 * (mode in ("MAP", "MAPDP")))
     items.take(2 * (variables := items.count()))
-    if scan not in ("REGULAR", "IRREGULAR") or items.text() != "0":
+    if scan not in ("REGULAR", "IRREGULAR") or items.take(1)[0] != "0":
         raise InputError("this kind of VAMAS file is not read; export two columns of text")
     items.take(items.count())  # items entered by hand
     entries, future = items.count(), items.count()
