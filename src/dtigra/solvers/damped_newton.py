@@ -38,22 +38,11 @@ def box_minimum(matrix: Vector, pull: Vector, low: Vector, high: Vector) -> Vect
     return h
 
 
-def _step(damped: Vector, x: Vector, free: int) -> Vector:
-    """The h that minimises ‖damped · (h, 1)‖, with (x + h)[free:] >= 0."""
-    from scipy.linalg import solve_triangular  # only here, as SciPy is slow to import
-
-    upper, goal = damped[:, :-1], -damped[:, -1]
-    if free == x.size:
-        return np.asarray(solve_triangular(upper, goal, check_finite=False))
-    low = np.r_[np.full(free, -np.inf), -x[free:]]
-    return box_minimum(upper.T @ upper, goal @ upper, low, np.full(x.size, np.inf)).clip(min=low)
-
-
-def _bend(damped: Vector, pull: Vector) -> Vector:
-    """The damped Gauss–Newton step for the gradient `pull`."""
-    from scipy.linalg import cho_solve
-
-    return np.asarray(-cho_solve((damped[:, :-1], False), pull, check_finite=False))
+def _bounded_step(triangle: Vector, brakes: Vector, low: Vector) -> Vector:
+    """The h >= low that minimises ‖triangle · (h, 1)‖² + ‖brakes h‖²."""
+    normal = triangle[:, :-1].T @ triangle
+    matrix = normal[:, :-1] + np.diag(brakes**2 + 1e-14 * normal.diagonal())  # never singular
+    return box_minimum(matrix, -normal[:, -1], low, np.full(low.size, np.inf)).clip(min=low)
 
 
 def newton_steps(
@@ -70,15 +59,21 @@ def newton_steps(
     The last `non_negative` unknowns stay at or above zero. If there are none, `curved` lets a poor
     step be corrected for the curvature of r that it met, so that it can follow a bent valley.
     """
+    from scipy.linalg import cho_solve, solve_triangular  # only here, as SciPy is slow to import
+
+    is_bounded = np.arange(x.size) >= x.size - non_negative
     r, sizes, damping = residuals(x), np.zeros(x.size), 1e-6
     while math.isfinite(value := float(r @ r)) and np.isfinite(slopes := jacobian(x)).all():
         triangle = _triangle(np.c_[slopes, r])
         sizes = np.maximum(sizes / 2, np.linalg.norm(slopes, axis=0)).clip(min=1e-150)
         is_first = True
         while True:
-            brakes = np.c_[np.diag(math.sqrt(damping) * sizes), np.zeros(x.size)]
-            damped = _triangle(np.vstack([triangle, brakes]))
-            h = _step(damped, x, x.size - non_negative)
+            brakes = math.sqrt(damping) * sizes
+            if non_negative:
+                h = _bounded_step(triangle, brakes, np.where(is_bounded, -x, -np.inf))
+            else:
+                damped = _triangle(np.vstack([triangle, np.c_[np.diag(brakes), np.zeros(x.size)]]))
+                h = solve_triangular(damped[:, :-1], -damped[:, -1], check_finite=False)
             change = triangle[:, :-1] @ h
             promise = -float(change @ (2 * triangle[:, -1] + change))
             if not promise > tolerance * value:
@@ -88,7 +83,8 @@ def newton_steps(
                 continue
             new = residuals(x + h)
             if curved and value - float(new @ new) < 0.75 * promise:
-                bend = _bend(damped, (new - r - slopes @ h) @ slopes)
+                pull = (new - r - slopes @ h) @ slopes
+                bend = -cho_solve((damped[:, :-1], False), pull, check_finite=False)
                 if np.linalg.norm(sizes * bend) < 0.5 * np.linalg.norm(sizes * h):
                     h, new = h + bend, residuals(x + (h + bend))
             if (share := (value - float(new @ new)) / promise) > 1e-4:

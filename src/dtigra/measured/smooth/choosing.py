@@ -18,6 +18,7 @@ from dtigra.noise import estimate_noise
 _ENOUGH_ROWS = 400
 _EVEN, _GROWING, _DRIFTING = ("scale",), ("growth", "power"), ("memory", "echo")
 _NO_BACKGROUND = 5  # what it must gain: a constant costs little, and a missing one much
+_SAME = 0.03  # the relative distance within which two fits are one
 _WORTH = 3  # the log evidence that a more involved form of noise must gain
 
 
@@ -70,20 +71,25 @@ def choose(
     """A fit for each order of the penalty, the best first."""
     estimate: tuple[str, ...] = () if knows_noise else _EVEN + _GROWING + _DRIFTING
 
-    def from_afar(start: Fit, background: str) -> Fit:
-        return start.on(background).stepped(12).settled(estimate[:3], 1).settled(estimate, 1)
+    def from_afar(starts: Sequence[Fit], background: str) -> Fit:
+        """Starts that fall into one valley are followed only once."""
+        valleys: list[Fit] = []
+        for fit in (start.on(background).stepped(12) for start in starts):
+            if all(np.linalg.norm(fit.c - v.c) > _SAME * np.linalg.norm(v.c) for v in valleys):
+                valleys.append(fit)
+        return _best([fit.settled(estimate[:3], 1).settled(estimate, 1) for fit in valleys])
 
     fits: list[Fit] = []
     for background in backgrounds:
         report(f"background {background}")
         if background in ("none", "constant") and fits:
-            tried = [_best(fits).on(background).stepped()]
+            tried = _best(fits).on(background).stepped()
         else:
-            tried = [from_afar(start, background) for start in (fits or starts)]
-        fits.append(_best(tried).settled(estimate, 4))
+            tried = from_afar(fits or starts, background)
+        fits.append(tried.settled(estimate, 4))
         if background == "step" and starts[0].splines.is_peak:  # the guesses assumed a slope
             again = _guessed(starts[0], fits[-1].y - fits[-1].operator.background(fits[-1].x))
-            other = _best([from_afar(start, background) for start in again[1:]])
+            other = from_afar(again[1:], background)
             if other.log_evidence > fits[-1].log_evidence - 20:
                 fits[-1] = _best([fits[-1], other.settled(estimate, 4)])
     fit = max(fits, key=lambda fit: fit.log_evidence - _NO_BACKGROUND * (fit.background == "none"))

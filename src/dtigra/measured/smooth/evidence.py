@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.linalg.lapack import dposv, dpotrf, dtbtrs, dtrtri
+from scipy.linalg.lapack import dposv, dpotrf, dtrtri
 
 from dtigra.arrays import Vector
 from dtigra.solvers.damped_newton import box_minimum
@@ -51,18 +51,20 @@ class Noise(NamedTuple):
 
     def whitened(self, values: Vector, deviations: Vector) -> Vector:
         """Rows in which the noise is white, and of size 1."""
-        scaled: Vector = (values.T / deviations).T
+        white: Vector = np.divide(values.T, deviations, order="F").T
         if self.memory == self.echo:
-            return scaled
-        scaled[1:] -= self.memory * scaled[:-1]
-        bands = np.outer([1, -self.echo], np.ones(len(scaled)))
-        white: Vector = math.sqrt(self.variance) * dtbtrs(bands, scaled, "L", diag="U")[0]
+            return white
+        white[1:] -= self.memory * white[:-1]
+        lag = 1
+        while abs(self.echo) ** lag > 1e-14 and lag < len(white):  # undo the echo, by doubling
+            white[lag:] += self.echo**lag * white[:-lag]
+            lag *= 2
         # The process was running before the first row. That leaves one direction less certain.
         start = self.echo ** np.arange(len(white))
         size = float(start @ start)
         shrink = 1 - 1 / math.sqrt(1 + (self.variance - 1) * size)
-        white -= np.multiply.outer(shrink / size * (start @ white), start).T
-        return white
+        white -= np.multiply.outer(start, shrink / size * (start @ white))
+        return math.sqrt(self.variance) * white
 
     def log_volume(self, deviations: Vector) -> float:
         """Half the logarithm of the determinant of the noise's covariance."""
@@ -134,12 +136,12 @@ class Linearised:
         log density's over the posterior (Fisher's identity), so it needs no further factorisation.
         """
         spread, terms = at.spread, self.free.size
-        misses = np.vstack([self.data - self.slopes @ at.x, spread.T @ self.slopes.T]).T
+        misses = np.column_stack([self.data - self.slopes @ at.x, self.slopes @ spread])
         costs, rests, sizes = [], [], []
         for noise in noises:
             white = noise.whitened(misses, deviations := noise.deviations(self.shape, self.level))
             volume = noise.log_volume(deviations) + self._implausibility(noise)
-            costs.append(np.einsum("ij,ij", white, white) / 2 + volume)
+            costs.append(np.vdot(white, white) / 2 + volume)
             rests.append(white[:, 0])
             sizes.append(np.log(deviations) - math.log(noise.variance) / 2)
         changes = (np.c_[rests, sizes][1:] - np.r_[rests[0], sizes[0]]) / step

@@ -46,15 +46,15 @@ def _design(points: Vector, knots: Vector, degree: int) -> Any:
 class _Signal(Operator):
     """c -> blur · (f * f) for f = basis · c on intervals of width 1/n. Each spline has one FFT."""
 
-    def __init__(self, basis: Any, blur: Any) -> None:
-        self.domain, self.codomain = Space(basis.shape[1]), Space(blur.shape[0])
-        self._blur, self._length = blur, 128 * math.ceil(basis.shape[0] / 64)
-        self._spectra = np.fft.rfft(basis.T.toarray(order="C"), self._length) / math.sqrt(
-            blur.shape[0]
-        )
+    def __init__(self, basis: Any, n: int, response: Response | None) -> None:
+        self.domain, self.codomain = Space(basis.shape[1]), Space(n)
+        self._blur = response and response.matrix(n)
+        self._length = 128 * math.ceil(basis.shape[0] / 64)  # quick, and long enough for f * f
+        self._spectra = np.fft.rfft(basis.T.toarray(order="C"), self._length) / math.sqrt(n)
 
     def _seen(self, spectra: Any) -> Vector:
-        return np.asarray(self._blur @ np.fft.irfft(spectra, self._length).T[: self.codomain.size])
+        square = np.fft.irfft(spectra, self._length).T[: self.codomain.size]
+        return square if self._blur is None else np.asarray(self._blur @ square)
 
     def _slopes(self, c: Vector) -> Vector:
         return self._seen(2 * (c @ self._spectra) * self._spectra)
@@ -105,8 +105,7 @@ class Splines:
     def signal(self) -> Counted:
         """From the coefficients to f * f at s = 1/n, 2/n, …, 1, as the instrument sees it."""
         n = self._intervals * (2 if self.is_peak else 1)
-        blur = sparse.eye_array(n).tocsr() if self.response is None else self.response.matrix(n)
-        return Counted(_Signal(self.values(self.t), blur))
+        return Counted(_Signal(self.values(self.t), n, self.response))
 
     def sampling(self, s: Vector) -> Any:
         """Linear interpolation, which is exact between the signal's values. At s = 0 it is zero."""
