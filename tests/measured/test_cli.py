@@ -1,6 +1,11 @@
+import csv
 import json
+import os
+import signal
 import sys
 from dataclasses import asdict, replace
+from functools import partial
+from pathlib import Path
 from types import SimpleNamespace
 
 import numpy as np
@@ -10,6 +15,8 @@ from helpers import Checkout
 from threadpoolctl import threadpool_info, threadpool_limits
 
 from dtigra import __version__, cli
+from dtigra.cli import many_files
+from dtigra.cli.workers import side_by_side
 from dtigra.experiment.config.measurements import DataFile
 from dtigra.measured import deautoconvolve
 from dtigra.measured.options import Options
@@ -87,6 +94,12 @@ def test_not_converged_exits_1_with_a_result_and_names_stay_text(tmp_path):
         (["y.csv", "-o", "y.csv"], "never overwritten"),
         (["y.csv", "-o", "link.csv"], "never overwritten"),
         (["y.csv", "-o", "f.csv", "--plot", "y.csv"], "never overwritten"),
+        (["y.csv", "-o", "."], "never overwritten"),
+        (["a/link.txt", "y.csv", "-o", "./"], "link.csv is an input"),
+        (["a/y.txt", "-o", "./", "--response", "y.csv"], "never overwritten"),
+        (["y.csv", "z.csv", "-o", "f.csv"], "need a folder"),
+        (["--plot", "y.csv", "z.csv", "-o", "f/"], "give png, pdf"),
+        (["z.csv", "-o", "y.csv/"], "cannot be written"),
         (["y.csv", "-o", "f.xlsx"], "must end in"),
         (["y.csv", "-o", "y.csv/f.csv"], "cannot be written"),
         (["no\nfile.csv", "-o", "f.csv"], "No such file"),
@@ -117,7 +130,7 @@ def test_help_and_version(capsys):
 
 def test_progress_shows_on_a_terminal_only(tmp_path, monkeypatch, capsys):
     clock = iter(range(0, 10**9, 2))
-    monkeypatch.setattr(cli, "time", SimpleNamespace(monotonic=lambda: next(clock)))
+    monkeypatch.setattr(cli.one_file, "time", SimpleNamespace(monotonic=lambda: next(clock)))
     solved(tmp_path, *decay(16))
     assert capsys.readouterr().err == ""
     monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
@@ -177,7 +190,7 @@ def test_the_spline_fit_keeps_to_one_thread():
 
 def test_a_flag_a_key_and_a_keyword_give_the_same_options():
     flags = "--keep-rows --wavelength --range 1 2 -p 1.5 --background none --columns 2 --noise 3"
-    given = vars(cli._parser().parse_args(["solve", "y", "-o", "f.csv", *flags.split()]))
+    given = vars(cli.arguments.parser().parse_args(["solve", "y", "-o", "f.csv", *flags.split()]))
     keys = {"keep_rows": "true", "wavelength": "true", "range": ["1", 2], "p": "15e-1"}
     entry = DataFile(path=__file__, **keys, background="none", columns=2, noise=3, shape="null")
     expected = Options(["2"], range=(1, 2), wavelength=True, background="none", noise="3", p=1.5)
@@ -185,3 +198,66 @@ def test_a_flag_a_key_and_a_keyword_give_the_same_options():
     assert Options(**entry.options()) == expected
     assert (expected.wavelength, Options().keep_rows) == ("nm", False)
     assert {key: given[key] for key in asdict(expected)} == asdict(expected) | {"range": [1, 2]}
+
+
+def table(path):
+    with path.open(encoding="utf-8-sig", newline="") as file:
+        return list(csv.DictReader(file))
+
+
+def test_many_files_give_one_table_and_a_bad_one_costs_only_itself(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    s, noise = np.linspace(0, 20, 61), np.random.default_rng(0).standard_normal(61)
+    Path("b").mkdir()
+    names = [save(n, s, 500 * np.exp(-((s - c) ** 2) / 2) + noise) for n, c in PEAKS.items()]
+    bad = '=1+1,"a"\n\udcff.csv'
+    arguments = [names[0], bad, names[1], "-o", "out/", "--band", "--plot", "svg", "-j", "2"]
+    assert cli.main(["solve", *arguments, "--shape", "peak", "--background", "none"]) == 2
+    first, failed, last = rows = table(Path("out/summary.csv"))
+    assert [row["file"] for row in rows] == [names[0], r'./=1+1,"a"\n\udcff.csv', names[1]]
+    assert [row["answer"] for row in rows] == ["scan.csv", "", "Scan-2.csv"]
+    assert (failed["status"], failed["area"]) == ("failed", "")
+    assert "No such file" in failed["verdict"]
+    for row, centre in zip((first, last), PEAKS.values(), strict=True):
+        found = [float(row[name]) for name in ("position", "width", "area")]
+        expected = [centre / 2, 2.355 / 2**0.5, (500 * (2 * np.pi) ** 0.5) ** 0.5]
+        assert (row["status"], found) == ("converged", pytest.approx(expected, rel=0.05))
+        assert Path("out", row["answer"]).read_text().startswith("t,f,f_low,f_high\n")
+        assert "<svg" in Path("out", row["answer"]).with_suffix(".svg").read_text()
+    assert "[3/3]" in capsys.readouterr().err
+
+
+PEAKS = {"scan.csv": 8, "b/Scan.txt": 12}
+
+
+@pytest.mark.parametrize(
+    ("statuses", "code"),
+    [("converged converged", 0), ("converged stalled", 1), ("failed stalled", 2), ("stalled", 130)],
+)
+def test_many_files_exit_as_the_worst_and_keep_the_table(tmp_path, monkeypatch, statuses, code):
+    def ended(*_):
+        yield from enumerate({"status": s, "verdict": ""} for s in statuses.split())
+        if code == 130:
+            raise KeyboardInterrupt
+
+    monkeypatch.setattr(many_files, "side_by_side", ended)
+    assert cli.main(["solve", "007", "TRUE", "-o", str(tmp_path)]) == code
+    rows = table(tmp_path / "summary.csv")
+    assert [row["status"] for row in rows] == [*statuses.split(), "not run"][:2]
+    assert [row["file"] for row in rows] == ["./007", "./TRUE"]
+
+
+def test_answers_have_names_of_their_own():
+    names = ["a.csv", "x/A.txt", "a-2.csv", "Summary.csv", "é.csv", "É.csv", "=b c.csv", "...csv"]
+    expected = ["a", "A-3", "a-2", "Summary-2", "é", "É-2", "_b_c", "data"]
+    assert many_files.stems([Path(name) for name in names]) == expected
+
+
+def test_a_message_is_no_formula():
+    assert many_files._failure("=a; -b;c")["verdict"] == "'=a; '-b;c"
+
+
+def test_a_crash_costs_only_its_own_job():
+    jobs = [partial(abs, -1), partial(signal.raise_signal, signal.SIGKILL), os.getpid, os.getpid]
+    found = dict(side_by_side(jobs, 1, str))
+    assert (found[0], found[1][:9], found[2]) == (1, "signal 9,", found[3])

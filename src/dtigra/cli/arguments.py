@@ -1,0 +1,81 @@
+"""The command line, its help and its exit codes."""
+
+import argparse
+from dataclasses import fields
+from functools import cache
+from pathlib import Path
+from typing import Any, NoReturn
+
+from dtigra.measured.options import MAX_MEBIBYTES, MAX_ROWS, MIN_ROWS, Options, plain
+from dtigra.plugins.catalogue import catalogue, names
+from dtigra.version import __version__
+
+CONVERGED, NOT_CONVERGED, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
+
+_DESCRIPTION = f"""\
+Find f from its self-convolution y(s) = integral of f(s - t) f(t) dt.
+
+DATA is columns of text, .xlsx, .npy, netCDF, JCAMP-DX, EMSA or VAMAS.
+It holds s and y, or y alone: {MIN_ROWS} to {MAX_ROWS} rows, in at most {MAX_MEBIBYTES} MiB.
+No option is needed: the summary states each choice, and the option for it."""
+_EXAMPLES = """\
+examples:
+  dtigra solve spectrum.csv -o f.csv --plot
+  dtigra solve scan.txt -o f.nc --columns energy counts --noise 2%
+  dtigra solve auger.xlsx -o f.csv --band --range 240 290 --background step
+  dtigra solve density.npy -o f.csv --full --wavelet sym6
+  dtigra solve *.csv -o answers/ --plot
+
+exit code:
+  0 converged; 1 the data are not fitted, but OUT is written; 2 bad input
+  With several files, it is the highest of theirs."""
+_TAKES: dict[Any, dict[str, Any]] = {  # an option's type, as a command line writes it
+    bool: {"action": "store_true"},
+    float | None: {"type": float},
+    tuple[float, float] | None: {"type": float, "nargs": 2},
+    tuple[str, ...]: {"nargs": "+"},
+}
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        self.exit(BAD_INPUT, f"dtigra: {plain(message)}; see {self.prog} --help\n")
+
+
+def _count(text: str) -> int:
+    if not (text.isdecimal() and int(text)):
+        raise argparse.ArgumentTypeError(f"{text!r} is not a whole number of at least 1")
+    return int(text)
+
+
+def parser() -> argparse.ArgumentParser:
+    style = {"epilog": _EXAMPLES, "formatter_class": argparse.RawDescriptionHelpFormatter}
+    command = _Parser(prog="dtigra", **style)  # type: ignore[arg-type]
+    command.add_argument("--version", action="version", version=f"dtigra {__version__}")
+    solve = command.add_subparsers(required=True, metavar="COMMAND").add_parser(
+        "solve",
+        help="find f from its self-convolution",
+        description=_DESCRIPTION,
+        allow_abbrev=False,
+        **style,  # type: ignore[arg-type]
+    )
+
+    solve.add_argument("data", metavar="DATA", type=Path, nargs="+")
+    group = cache(solve.add_argument_group)
+    add = group("what to write").add_argument
+    outputs = ".csv, .nc for netCDF, or a folder/ for an answer to each file and summary.csv"
+    add("-o", "--output", metavar="OUT", help=outputs, required=True)
+    pictures = ".png, .pdf or .svg (default: OUT as .png); with a folder, only the ending"
+    add("--plot", metavar="FILE", help=pictures, nargs="?", const="")
+    jobs = "files to solve at a time (default: one for each core)"
+    solve.add_argument("-j", "--jobs", metavar="N", help=jobs, type=_count)
+    for option in fields(Options):
+        keywords = {"default": option.default, **_TAKES.get(option.type, {}), **option.metadata}
+        if "const" in keywords:
+            keywords["nargs"] = "?"
+        if option.name == "method":
+            keywords["choices"] = names(catalogue(), "method")
+        flag = option.name.replace("_", "-")
+        flags = [f"-{flag}"] * (len(flag) == 1) + [f"--{flag}"]
+        group(keywords.pop("group")).add_argument(*flags, **keywords)
+    return command
