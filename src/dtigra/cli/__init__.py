@@ -15,7 +15,7 @@ from dtigra.measured.options import InputError, Options, plain
 
 
 def _is_folder(output: str) -> bool:
-    exists = os.path.isdir(output) and Path(output).suffix.lower() not in ANSWERS
+    exists = bool(output) and Path(output).is_dir() and Path(output).suffix.lower() not in ANSWERS
     return exists or output.endswith(("/", os.sep))
 
 
