@@ -38,7 +38,7 @@ def read_netcdf(content: bytes, wanted: list[Key], sigma: Key | None) -> list[Sh
 
     file = netCDF4.Dataset("content", memory=content + bytes(4096))  # it reads past a short file
     series = {name: v for name, v in file.variables.items() if v.ndim == 1}
-    listed = " ".join(getattr(v, "coordinates", "") for v in (file, *file.variables.values()))
+    listed = " ".join(str(getattr(v, "coordinates", "")) for v in (file, *file.variables.values()))
     values = [name for name in series if name not in (*file.dimensions, *listed.split(), "s")]
     likely = [name for name in values if name != sigma]
     likely = [name for name in likely if len(likely) != 2 or not SIGMA.search(name)]

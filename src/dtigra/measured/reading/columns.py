@@ -13,10 +13,8 @@ from dtigra.measured.options import MAX_ROWS, MIN_ROWS, InputError
 from dtigra.measured.reading.sheets import Column, Sheet, Window
 
 Key = str | int  # a name, or a number from 1
-SIGMA = re.compile(
-    r"(?<![a-z])(y?sigma|σ|y?err(ors?)?|std(dev|err|ev)?|sd|standard.dev\w*|unc(ert\w*)?)(?![a-z])",
-    re.I,
-)
+_SIGMAS = r"y?sigma|σ|y?err(ors?)?|std(dev|err|ev)?|sd|standard.dev\w*|unc(ert\w*)?"
+SIGMA = re.compile(rf"(?<![a-z])({_SIGMAS})(?![a-z])", re.I)
 
 
 @dataclass(frozen=True)
@@ -40,12 +38,6 @@ class Measurement:
     s_name: str
     y_name: str
     notes: list[str]
-
-
-def _check_length(rows: int, what: str = "rows of data") -> None:
-    if not MIN_ROWS <= rows <= MAX_ROWS:
-        cure = ", so pick some with --rows" if rows > MAX_ROWS else ""
-        raise InputError(f"{rows} {what}; there must be {MIN_ROWS} to {MAX_ROWS}{cure}")
 
 
 def _listing(entries: Iterable[object], most: int = 12) -> str:
@@ -152,7 +144,9 @@ def choose(
     sheet: Sheet, wanted: list[Key], sigma_key: Key | None, window: Window | None
 ) -> Measurement:
     rows = sheet.rows[part := _part(sheet.rows, window)]
-    _check_length(len(rows))
+    if not MIN_ROWS <= len(rows) <= MAX_ROWS:
+        cure = ", so pick some with --rows" if len(rows) > MAX_ROWS else ""
+        raise InputError(f"{len(rows)} rows of data; there must be {MIN_ROWS} to {MAX_ROWS}{cure}")
     if len(wanted) == 1 and isinstance(key := wanted[0], str):
         wanted = [key] if any(c.name == key for c in sheet.columns) else [*key.split(",", 1)]
     spread = None if sigma_key is None else _find(sheet.columns, sigma_key, "--sigma")
@@ -174,7 +168,8 @@ def choose(
             raise InputError(f"row {rows[k]}: sigma is {sigma[k]:g}; give --sigma values above 0")
     missing = np.any([np.isnan(values) for values in (s, y, sigma) if values is not None], axis=0)
     if count := int(missing.sum()):
-        _check_length(len(rows) - count, "rows without a missing value")
+        if (left := len(rows) - count) < MIN_ROWS:
+            raise InputError(f"{left} rows without a missing value; there must be {MIN_ROWS}")
         places = f"row{'s' * (count > 1)} {_listing(np.asarray(rows)[missing], 5)}"
         if s is None:
             y = np.where(missing, np.nan, y)

@@ -28,8 +28,8 @@ class Dialect(NamedTuple):
         elif separator == ", ":
             line, separator = re.sub(r",(\s+|$)", "\t", line), "\t"
         try:
-            quoted = csv.reader([line], delimiter=separator, skipinitialspace=True)
-            fields = next(quoted) if '"' in line else line.split(separator)
+            quoted = '"' in line and csv.reader([line], delimiter=separator, skipinitialspace=True)
+            fields = next(quoted) if quoted else line.split(separator)
         except csv.Error:
             return [line]
         fields = [field.strip() for field in fields]

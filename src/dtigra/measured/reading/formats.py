@@ -1,7 +1,6 @@
 """Open a data file. Its content tells the format."""
 
 import re
-import sys
 from collections.abc import Sequence
 from numbers import Integral
 from os import PathLike
@@ -51,7 +50,7 @@ def _key(value: object, option: str) -> Key:
 
 def _window(rows: object) -> Window:
     found = re.fullmatch(r" *(\d{0,12}) *: *(\d{0,12}) *", rows) if isinstance(rows, str) else None
-    if found and 1 <= (first := int(found[1] or 1)) <= (last := int(found[2] or sys.maxsize)):
+    if found and 1 <= (first := int(found[1] or 1)) <= (last := int(found[2] or 10**12)):
         return first, last
     raise InputError(f"--rows is {plain(repr(rows))[:60]}; give FIRST:LAST from 1, as 5:200 or 5:")
 
@@ -69,10 +68,8 @@ def _read_text(raw: bytes, suffix: str, decimal: str | None, window: Window | No
         return read_emsa(lines)
     for name, pattern in _REFUSED.items() if window is None else ():
         if re.search(pattern, text[:100_000] + "\n" + text[-2000:], re.M):
-            raise InputError(
-                f"this is {name}, whose header is not applied; export s and y as two columns, "
-                "or take the bare numbers with --rows"
-            )
+            cure = "export s and y as two columns, or take the bare numbers with --rows"
+            raise InputError(f"this is {name}, whose header is not applied; {cure}")
     return read_asp(lines, suffix == ".asp") or read_table(lines, decimal, window)
 
 

@@ -1,13 +1,22 @@
-"""Headers that change what a table's numbers mean: an axis, a factor or a count."""
+"""What the lines above a table say: the columns' names, an axis, a factor or a count."""
 
 import math
 import re
+from collections.abc import Iterator
 from dataclasses import replace
+from itertools import pairwise
 
-from dtigra.measured.reading.dialects import Dialect
+from dtigra.measured.reading.dialects import COMMENT, Dialect
+from dtigra.measured.reading.layout import MARKER
 from dtigra.measured.reading.numbers import SETTING, setting
 from dtigra.measured.reading.sheets import Sheet
 
+_LABEL = re.compile(r"^\s*((col(umn)?s?|fields?)[ _]?(labels?|names?)?\s*[:=]|L\s)\s*", re.I)
+_KEY = re.compile(r"[xy]?units?|title|comments?|operator|origin|owner|source", re.I)
+UNIT = re.compile(
+    r"[(\[].*|-*|[fpnuµμmckMG]?(eV|V|A|s|m|Hz|W|K|J|Pa|g|T|rad)|(?i:counts?|cts|cps|a\.? ?u\.?"
+    r"|arb.*|sec(ond)?s?|min|volts?|deg(ree)?s?|°C?|%|cm\^?-1|(1|c|cts|counts) ?/ ?\w+|sequence)"
+)
 # Keys are compared in lower case, without spaces, punctuation or units in brackets.
 _STEP = re.compile(
     r"delta[xt]|[xt]inc(r|rement)?|x(step|delta|perchan)|hresolution|sampl(e|ing)(interval|period)"
@@ -17,10 +26,66 @@ _RATE = re.compile(r"sampl(e|ing)(rate|frequency)")
 _LOOSE_STEP = re.compile(r"d[xt]|(energy|scan)?step(size|width)?|increment|(data)?interval|spacing")
 _START = re.compile(r"[xt]0|x(org|origin|start|zero|offset)|firstx|hoffset|start(x|time|energy)?")
 _FACTOR = re.compile(r"y(factor|mult|multiplier|scalefactor|scaling)")
-_UNIT = re.compile(rf"^(?>{SETTING.pattern}) *([^\W\d]+)")
+_WITH_UNIT = re.compile(rf"^(?>{SETTING.pattern}) *([^\W\d]+)")
 _INDEX = re.compile(r"(index|samples?|sequence|points?|no\.?|n|#)?", re.I)
 _PAIR = re.compile(r"(?:^|(?<=[,;\t]))\W*([A-Za-z][^=:,;\t]{0,40})(?:[=:] *[,;]|[=:,;\t])[\s\"]*")
 _BARE = re.compile(r"\W*([A-Za-z][A-Za-z_ ]{0,40}0?)\s+(?=[-+.\d])")
+
+
+def _splits(line: str, dialect: Dialect) -> Iterator[list[str]]:
+    """A header need not be written as its data are."""
+    is_comment = COMMENT.match(line)
+    line = _LABEL.sub("", line[is_comment.end() :].lstrip("#") if is_comment else line)
+    yield dialect.split(line)
+    if dialect.separator == " " or (is_comment and dialect.separator not in line):
+        yield re.split(r"\t|\s\s+", line.strip())
+        yield re.split(r"\s+(?![\s(\[])", line.strip())
+        yield re.split(r"[,;]\s*", line.strip())
+
+
+def find_names(
+    preamble: list[str], dialect: Dialect, width: int, needed: tuple[int, ...]
+) -> tuple[list[str], list[list[str]]]:
+    """The names, and all the rows of the header. `needed` are the fields that hold numbers."""
+    header: list[list[str]] = []  # from the bottom up
+    is_open, is_first = True, True
+    for line in reversed(preamble[-200:]):
+        if not any(map(str.isalnum, line)):
+            continue
+        if re.fullmatch(r"\[Data.{0,4}\]\s*", line):  # what stands above is another section
+            is_open, is_first = is_open and not header, False
+            continue
+        splits = list(_splits(line, dialect))
+        names = next((fields for fields in splits if len(fields) == width), splits[0])
+        if len(names) == width and {"s", "y"} <= set(map(str.lower, names)):
+            return names, [names, *header]
+        if len(names) == width and names[0] == "Long Name":  # Origin, with its row labels
+            return ["", *names[1:]], header
+        if splits[0][-2:] == ["Start", "Increment"] and len(splits[0]) == width + 2:  # Rigol
+            return splits[0][:width], header
+        if not is_open or not names:
+            continue
+        names = [name for name in names if not re.match(r"(t0|tInc) *=", name)] or names  # Rigol
+        # Numbers may be names, as in "Energy,10,20", but "Gain,2" is a setting.
+        is_numbered = is_first and len(names) == width and (width > 2 or not names[0])
+        is_setting = names[0].endswith((":", "=")) or "=" in names
+        is_setting = is_setting or (not is_first and bool(_KEY.fullmatch(names[0])))
+        is_setting = is_setting or (dialect.numbers(names) > 0 and not is_numbered)
+        is_wide = len(names) > width and (width == 1 or dialect.separator == " ")
+        is_title = len(names) == 1 < width or is_wide
+        if is_setting or is_title or (width == 1 and MARKER.match(line) and " " in line):
+            is_open = not header and (not is_setting or bool(COMMENT.match(line)))
+            if is_title and header and all(map(UNIT.fullmatch, header[-1])) and not is_wide:
+                header.append((names + [""] * width)[:width])
+        elif dialect.separator != " " or len(names) == width:
+            header.append((names + [""] * width)[:width])
+        is_first = False
+    for below, row in pairwise(header):
+        if all(map(UNIT.fullmatch, below)) and not all(map(UNIT.fullmatch, row)):
+            return [name or unit for name, unit in zip(row, below, strict=True)], header
+    whole = [row for row in header if all(row[k] for k in needed if 0 < k < width)]
+    whole = [row for row in whole if row[needed[0]]] or whole
+    return (whole[0] if whole else [""] * width), header
 
 
 def _settings(preamble: list[str], dialect: Dialect) -> dict[str, str]:
@@ -79,7 +144,9 @@ def _with_axis(sheet: Sheet, settings: dict[str, str], rows: list[list[str]]) ->
     has_channels = step_key in ("tinc", "hresolution") and not re.match("(?i)time|x$", first.name)
     if not (count == 1 or is_index or has_channels or (is_empty and first.name)):
         return sheet
-    units = {m[4] for key in (start_key, step_key) if (m := _UNIT.match(settings.get(key, "")))}
+    units = {
+        m[4] for key in (start_key, step_key) if (m := _WITH_UNIT.match(settings.get(key, "")))
+    }
     if not step_key or not step or len(units) > 1:
         key = step_key or _first(settings, _RATE)[0] or _first(settings, _LOOSE_STEP)[0]
         note = f"The header's {key}, {settings.get(key, '')[:20]!r}, was not applied to the axis."

@@ -4,7 +4,6 @@ Rows with numbers in the same fields are alike. A block is a run of such rows, t
 damaged rows among and beside them. An axis that goes on across a gap shows that the block does.
 """
 
-import math
 import re
 from collections import defaultdict
 from itertools import pairwise
@@ -81,8 +80,7 @@ class Layout:
         return len(words) > len(run[:200]) / 2
 
     def _value(self, k: int, field: int) -> float:
-        row = self.rows[k]
-        return to_float(row[field], self.mark) if field < len(row) else math.nan
+        return to_float("".join(self.rows[k][field : field + 1]), self.mark)
 
     def _axis(self, run: list[int], shape: Shape) -> Axis | None:
         for field in shape[:3] if len(shape) > 1 and len(run) > 2 else ():

@@ -1,6 +1,5 @@
 """What every format is read into: a sheet of columns for each block of numbers."""
 
-import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
@@ -50,7 +49,7 @@ class Sheet:
     @classmethod
     def even(cls, name: str, start: float, step: float, rows: Sequence[int], *y: Column) -> "Sheet":
         """On the axis that a header describes."""
-        if not (math.isfinite(start) and math.isfinite(step) and step):
+        if not (np.isfinite([start, step]).all() and step):
             raise InputError("the header gives no start and step of the axis; export s and y")
         axis = Column.of(name, start + step * np.arange(len(rows), dtype=np.float64))
         note = f"The axis is from the header: it starts at {start:g}, in steps of {step:g}."

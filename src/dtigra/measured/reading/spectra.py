@@ -34,7 +34,7 @@ def counted(kind: str, count: float, found: int, slack: int = 0) -> list[str]:
 
 def split_values(lines: Lines, count: float, are_pairs: bool) -> tuple[list[str], list[int]]:
     """The values and their rows. Commas part values or are decimal, whichever gives the `count`."""
-    texts = [text.strip().rstrip(",;").strip() for _, text in lines]
+    texts = [text.rstrip(",;").strip() for _, text in lines]
     parted = [re.split(r"\s*[,;]\s*|\s+", text) if text else [] for text in texts]
     decimal = [re.split(r"[,;]?\s+|;", text) if text else [] for text in texts]
     is_barred = any(re.search(r"\.|,.*,|^,", value) for row in decimal for value in row)

@@ -9,9 +9,8 @@ from functools import partial
 from dtigra.arrays import Vector
 from dtigra.measured.options import MIN_ROWS, InputError
 from dtigra.measured.reading.dialects import COMMENT, MARKS, Dialect, detect
-from dtigra.measured.reading.headers import apply_header
+from dtigra.measured.reading.headers import UNIT, apply_header, find_names
 from dtigra.measured.reading.layout import Layout, Span, usual_step
-from dtigra.measured.reading.names import UNIT, find_names
 from dtigra.measured.reading.numbers import STARTS_LIKE_A_NUMBER, parse_column, to_float
 from dtigra.measured.reading.sheets import Column, Sheet, Window
 
@@ -68,8 +67,7 @@ class Table:
         self.layout = Layout(rows, places, dialect.mark)
 
     def sheets(self) -> list[Sheet]:
-        rows, places = self.layout.rows, self.layout.places
-        spans = self.layout.spans()
+        rows, places, spans = self.layout.rows, self.layout.places, self.layout.spans()
         if not self.has_cells and all(span.stop - span.start < MIN_ROWS for span in spans):
             like = [k for k, row in enumerate(rows) if STARTS_LIKE_A_NUMBER.match(row[0])]
             for k in like if len(like) >= MIN_ROWS or not spans else ():
@@ -142,8 +140,7 @@ class Table:
 
 
 def read_table(lines: list[str], decimal: str | None, window: Window | None) -> list[Sheet]:
-    chosen = lines[window[0] - 1 : window[1]] if window else lines
-    kept = list(filter(_is_filled, chosen))
+    kept = list(filter(_is_filled, lines[window[0] - 1 : window[1]] if window else lines))
     dialect = detect(kept if len(kept) >= MIN_ROWS or not window else lines, MARKS[decimal])
     doubtful = "" if decimal else ".," if dialect.separator == ";" else ","
     return Table(lines, dialect, doubtful, has_cells=False).sheets()

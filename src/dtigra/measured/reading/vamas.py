@@ -45,9 +45,7 @@ def _block(items: _Items, mode: str, is_regular: bool, variables: int, future: i
     items.take(2 * len(names))  # minima and maxima
     texts, width = items.take(count), len(names)
     rows = list(range(items.place - count + 1, items.place + 1))
-    columns = [
-        Column.listed(title, texts[k::width], rows[k::width]) for k, title in enumerate(names)
-    ]
+    columns = [Column.listed(n, texts[k::width], rows[k::width]) for k, n in enumerate(names)]
     if not is_regular:
         return Sheet.of(rows[::width], *columns).named(name)
     return Sheet.even(label, setting(start), setting(step), rows[::width], *columns).named(name)
