@@ -2,6 +2,8 @@
 
     envs/run python benchmarks/measured.py FOLDER       # each NAME.csv, against NAME.reference.csv
     envs/run python benchmarks/measured.py --made-up 210  # the error, and the band's coverage
+    envs/run python benchmarks/measured.py --spoilt 140   # how often a wrong f passes
+    envs/run python benchmarks/measured.py --rows 2000    # how often good rows are left out
 
 Seed 0 of the made-up spectra served to choose the constants, so the default is another.
 """
@@ -9,6 +11,7 @@ Seed 0 of the made-up spectra served to choose the constants, so the default is 
 import argparse
 import os
 import time
+from collections.abc import Callable
 from functools import partial
 from multiprocessing import Pool
 from pathlib import Path
@@ -16,10 +19,13 @@ from pathlib import Path
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the matrices are small
 
 import numpy as np
-from spectra import spectrum
+from spectra import SPOILT, spectrum, spoilt
 
 from dtigra.measured import deautoconvolve, read
+from dtigra.measured.bad_rows import bad_rows
 from dtigra.measured.band import FEATURES, features
+
+CLEARLY_WRONG = 0.3  # relative l2 error, with no shift and no scale
 
 
 def error(t: np.ndarray, f: np.ndarray, places: np.ndarray, reference: np.ndarray) -> float:
@@ -65,9 +71,8 @@ def trial(number: int, seed: int) -> dict:
     }
 
 
-def made_up(count: int, seed: int) -> None:
-    with Pool() as pool:
-        rows = pool.map(partial(trial, seed=seed), range(count), 1)
+def made_up(count: int, seed: int, mapped: Callable) -> None:
+    rows = mapped(partial(trial, seed=seed), range(count))
     names = list(rows[0])[1:]
     print("Errors and half-widths are medians. `narrower` is the coverage of 3/4 of the band.\n")
     print("| Cases |", " | ".join(names), "|\n" + "|---" * (1 + len(names)) + "|")
@@ -78,14 +83,70 @@ def made_up(count: int, seed: int) -> None:
         print(f"| {group} |", " | ".join(f"{value:.3f}" for value in values), "|")
 
 
+def spoilt_trial(number: int, seed: int) -> dict:
+    """Shapes and kinds of damage both number seven, so the spectrum is drawn at random."""
+    kind, r = SPOILT[number % len(SPOILT)], np.random.default_rng([seed, number, 1])
+    case, _ = spoilt(kind, spectrum(int(r.integers(10**6)), seed), r)
+    try:
+        run = deautoconvolve(case.s, case.y)
+    except ValueError as refusal:
+        return {"kind": kind, "passes": False, "error": np.inf, "verdict": str(refusal)}
+    miss = np.linalg.norm(np.interp(case.t, run.t, run.f, 0, 0) - case.f) / np.linalg.norm(case.f)
+    passes, miss = run.status == "converged", np.inf if kind == "dip" else miss
+    return {"kind": kind, "passes": passes, "error": miss, "verdict": run.verdict}
+
+
+def spoilt_runs(count: int, seed: int, mapped: Callable) -> None:
+    rows = mapped(partial(spoilt_trial, seed=seed), range(count))
+    print("| Damage | Runs | Exit 0 | Exit 0 and clearly wrong | Median error at exit 0 |")
+    print("|---" * 5 + "|")
+    for kind in (*SPOILT, "all"):
+        part = [row for row in rows if kind in (row["kind"], "all")]
+        errors = np.array([row["error"] for row in part if row["passes"]])
+        median = f"{np.median(errors):.3f}" if errors.size else "–"
+        print(
+            f"| {kind} | {len(part)} | {errors.size} | {sum(errors > CLEARLY_WRONG)} | {median} |"
+        )
+
+
+def left_out(count: int, seed: int) -> None:
+    """This needs no fit. A narrow line is a Gaussian of 10 to 1000 times the noise."""
+    r, cases = np.random.default_rng(seed), [spectrum(k, seed) for k in range(count)]
+    groups = {"clean": [(case.s, case.y, np.zeros(case.s.size, bool)) for case in cases]}
+    for kind in SPOILT[:4]:
+        damaged = (spoilt(kind, case, r) for case in cases)
+        groups[kind] = [(case.s, case.y, is_bad) for case, is_bad in damaged]
+    s = np.arange(120.0)
+    for width in (1.5, 2, 2.5, 3, 5):
+        lines = (0.5 ** (2 * (s - r.uniform(50, 70)) / width) ** 2 for _ in range(count))
+        ys = (10 ** r.uniform(1, 3) * line + r.standard_normal(s.size) for line in lines)
+        groups[f"a line {width} rows wide"] = [(s, y, np.zeros(s.size, bool)) for y in ys]
+    print(
+        "| Spectra | Lose a good row | Good rows left out | Bad rows found |\n" + "|---" * 4 + "|"
+    )
+    for name, group in groups.items():
+        pairs = [(bad_rows(s, y, None) != "", is_bad) for s, y, is_bad in group]
+        losing = np.mean([(found & ~is_bad).any() for found, is_bad in pairs])
+        found, is_bad = map(np.concatenate, zip(*pairs, strict=True))
+        hits = f"{found[is_bad].mean():.1%}" if is_bad.any() else "–"
+        print(f"| {name} | {losing:.1%} | {found[~is_bad].sum()} of {np.sum(~is_bad)} | {hits} |")
+
+
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     given = parser.add_mutually_exclusive_group(required=True)
     given.add_argument("folder", type=Path, nargs="?")
-    given.add_argument("--made-up", type=int, metavar="COUNT")
+    for flag in ("--made-up", "--spoilt", "--rows"):
+        given.add_argument(flag, type=int, metavar="COUNT")
     parser.add_argument("--seed", type=int, default=1)
+    parser.add_argument("--processes", type=int)
     arguments = parser.parse_args()
     if arguments.folder:
         folder(arguments.folder)
+    elif arguments.rows:
+        left_out(arguments.rows, arguments.seed)
     else:
-        made_up(arguments.made_up, arguments.seed)
+        with Pool(arguments.processes) as pool:
+            measure = made_up if arguments.made_up else spoilt_runs
+            count = arguments.made_up or arguments.spoilt
+            measure(count, arguments.seed, partial(pool.map, chunksize=1))

@@ -83,3 +83,35 @@ def spectrum(number: int, seed: int) -> Spectrum:
     return Spectrum(
         2 * centre + width * s, unit**2 * width * y, t, unit * f, shape, noise, background
     )
+
+
+SPOILT = ("spikes", "dropout", "sentinel", "saturated", "cropped", "steep", "dip")
+
+
+def spoilt(kind: str, case: Spectrum, r: np.random.Generator) -> tuple[Spectrum, np.ndarray]:
+    """The case with one kind of damage, and which of its rows are bad."""
+    s, y = case.s, case.y.copy()
+    clean = np.interp(s, np.linspace(*2 * case.t[[0, -1]], 32001), fftconvolve(case.f, case.f))
+    clean *= case.t[1] - case.t[0]
+    height, high = clean.max(), np.flatnonzero(clean > clean.max() / 4)
+    # Half of the damage falls on the peak.
+    places = [r.choice(high) if r.random() < 0.5 else r.integers(s.size) for _ in range(3)]
+    if kind == "spikes":
+        for k in places[: r.integers(1, 4)]:
+            hit = y[k : k + r.choice([1, 1, 1, 2, 2, 3])]
+            hit += height * 10 ** r.uniform(-0.7, 1) * r.uniform(0.3, 1, hit.size)
+    elif kind == "dropout":
+        y[places[0] : places[0] + r.integers(1, 7)] = 0
+    elif kind == "sentinel":
+        y[places[: r.integers(1, 4)]] = r.choice([-9999, -1, 9.9e37])
+    elif kind == "saturated":
+        y = y.clip(max=y[clean.argmax()] - r.uniform(0.05, 0.5) * height)
+    elif kind == "cropped":
+        end = r.choice(high)
+        kept = slice(end) if end > s.size - end else slice(end, None)
+        return case._replace(s=s[kept], y=y[kept]), np.zeros(s[kept].size, bool)
+    elif kind == "steep":
+        y += height * r.uniform(0.5, 3) * (s - s[0]) / np.ptp(s) - y[0]
+    elif kind == "dip":
+        y = 2 * y.max() - y
+    return case._replace(y=y), (y != case.y) & (kind not in ("steep", "dip"))

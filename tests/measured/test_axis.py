@@ -5,10 +5,10 @@ import pytest
 from spectra import spectrum
 
 from dtigra.measured.axis import place
+from dtigra.measured.candidates import candidates
 from dtigra.measured.data import prepare
 from dtigra.measured.options import InputError, Options
 from dtigra.measured.reading.columns import Measurement
-from dtigra.measured.shape import is_peak
 from dtigra.noise import estimate_noise
 from dtigra.studies.comparison.signals import KINDS, signal
 
@@ -76,7 +76,8 @@ def test_counts_have_their_root_as_noise():
 @pytest.mark.parametrize(
     ("s", "options", "message"),
     [
-        (np.r_[S[:100], S[:28]], {}, "row 102: s turns back"),
+        (np.r_[S[:100], S[:28]], {}, "row 102: s turns back after row 101.* --rows 2:101"),
+        (np.r_[S[:64], S[63::-1]], {}, "row 66: s turns back after row 65.* --rows 2:65"),
         (0 * S, {}, "s hardly changes"),
         (S, {"range": (9, 10)}, "0 rows lie in the range 9 to 10"),
         (S - 1, {"wavelength": "nm"}, "row 2: -0.96875 is no wavelength"),
@@ -90,12 +91,26 @@ def test_a_fault_is_named(s, options, message):
         prepared(s, **options)
 
 
-def test_peaks_and_onsets_are_told_apart():
-    assert sum(is_peak(*spectrum(k, seed=1)[:2]) for k in range(200)) >= 196
+def test_a_level_in_decibels_becomes_a_power():
+    level = Measurement(S, 10 * np.log10(Y), 0.1 + 0 * Y, range(128), "s", "level (dBm)", [])
+    data = prepare(level, Options())
+    assert (data.y, data.sigma) == (pytest.approx(Y), pytest.approx(0.02303 * Y, rel=1e-3))
+    assert "in dBm" in data.notes[0]
+
+
+def test_only_plausible_shapes_are_fitted():
+    def shapes(s, y, **options):
+        return candidates(prepared(s, y, **options), Options(**options))
+
+    assert sum(shapes(*spectrum(k, seed=1)[:2])[0] == "peak" for k in range(60)) >= 58
     noise = 0.04 * np.random.default_rng(0).standard_normal(128)
-    rising = [signal(kind, k, 128, seed=1) for kind in KINDS for k in range(20)]
-    assert not any(is_peak(case.s, case.operator(case.truth) + noise) for case in rising)
-    assert not is_peak(S, Y + 300) and not is_peak(S, S * np.exp(-4 * S))
+    rising = [signal(kind, k, 128, seed=1) for kind in KINDS for k in range(10)]
+    found = [shapes(case.s, case.operator(case.truth) + noise) for case in rising]
+    assert all("onset" in each for each in found) and found.count(["onset"]) >= 45
+    bell = np.exp(-8 * (S - 2) ** 2) + noise / 4
+    assert shapes(S, Y) == shapes(S, S * np.exp(-4 * S)) == shapes(S, bell, onset=0) == ["onset"]
+    assert shapes(S, 1 + bell) == shapes(S, S + bell, shape="peak") == ["peak"]
+    assert (shapes(S, S + bell), shapes(S, 3 - bell)) == (["peak", "onset"], ["dip", "peak"])
 
 
 def test_noise_estimate_ignores_kinks():

@@ -113,12 +113,21 @@ def test_a_known_response_is_taken_out(as_table):
     assert error(deautoconvolve(S, y, response=response, background="none")) < 0.03
 
 
+def test_a_response_in_nanometres_is_stretched_to_frequencies():
+    light, width = 299_792.458, np.hypot(0.5, 0.4)
+    wavelengths, middle = light / (S + 60), np.median(light / (S + 60))
+    y = (0.5 / width * bell(15, width) + 0.001 * WHITE) * (middle / wavelengths) ** 2
+    response = 0.4 * np.sqrt(8 * np.log(2)) * middle**2 / light  # 50 nm
+    run = deautoconvolve(wavelengths, y, wavelength="nm", response=response, background="none")
+    assert error(run, lambda t: root(t - 30)) < 0.03
+
+
 def test_rows_with_a_large_sigma_count_little():
     sigma = np.where(np.arange(S.size) % 6 == 0, 0.5, 0.002)
     assert error(deautoconvolve(S, bell() + sigma * WHITE, sigma=sigma, background="none")) < 0.03
     t, y = S[1:] - 10, 4 * (S - 10) + 20 * sigma * WHITE  # after an onset too
     assert error(deautoconvolve(t, y[1:], sigma=20 * sigma[1:]), lambda t: 2 + 0 * t) < 0.04
-    assert error(deautoconvolve(t, y[1:]), lambda t: 2 + 0 * t) > 0.08
+    assert error(deautoconvolve(t, y[1:], keep_rows=True), lambda t: 2 + 0 * t) > 0.08
 
 
 def test_noise_that_grows_or_drifts_is_recognised():
@@ -153,7 +162,7 @@ def test_a_bad_fit_is_called_so(y, options, words):
 
 
 def test_an_answer_that_hangs_on_alpha_is_called_so():
-    run = deautoconvolve(S, bell() + 0.01 * WHITE, background="none", noise=0.2, smoothing=30)
+    run = deautoconvolve(S, bell() + 0.01 * WHITE, background="none", noise=0.1, smoothing=7)
     assert run.sensitivity > 0.15 and "depends much on α" in run.verdict
 
 

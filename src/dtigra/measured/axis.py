@@ -7,7 +7,6 @@ import numpy as np
 
 from dtigra.arrays import Vector
 from dtigra.measured.options import MAX_ROWS, MIN_ROWS, InputError
-from dtigra.measured.shape import starts_from_zero
 
 _JITTER = 0.02  # of the spacing
 
@@ -21,6 +20,15 @@ class Samples:
     onset: float
     spacing: float
     notes: list[str]
+
+
+def starts_at_zero(s: Vector) -> bool:
+    return bool(0 <= s[0] <= 1.1 * (s[1] - s[0]))
+
+
+def starts_from_zero(y: Vector, noise: float) -> bool:
+    """A self-convolution is zero at its onset, so its first value is about one step's change."""
+    return bool(abs(y[0]) <= max(3 * np.abs(np.diff(y[:4])).max() + 4 * noise, 0.02 * np.ptp(y)))
 
 
 def _resolution(s: Vector) -> Vector:

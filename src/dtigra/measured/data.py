@@ -1,10 +1,13 @@
 """The rows to be fitted: checked, cropped, converted, and in rising order of s."""
 
-from dataclasses import dataclass
+import re
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
 from dtigra.arrays import Vector
+from dtigra.measured.bad_rows import bad_rows
 from dtigra.measured.options import (
     COUNTS,
     LIGHT,
@@ -18,6 +21,13 @@ from dtigra.measured.reading.columns import Measurement
 from dtigra.noise import rms
 
 
+class BadRow(NamedTuple):
+    row: int  # in the file
+    s: float
+    y: float
+    kind: str
+
+
 @dataclass(frozen=True)
 class Data:
     s: Vector
@@ -27,6 +37,15 @@ class Data:
     s_name: str
     notes: list[str]
     stretch: float = 1.0  # of s against the file's axis, at the middle
+    left_out: tuple[BadRow, ...] = ()
+
+    def averaged(self, most: int) -> "Data":
+        """With at most so many rows, each the mean of a group."""
+        if (size := -(-self.y.size // most)) == 1:
+            return self
+        groups = np.arange(self.y.size - self.y.size % size).reshape(-1, size)
+        sigma = None if self.sigma is None else np.linalg.norm(self.sigma[groups], axis=1) / size
+        return replace(self, s=self.s[groups].mean(1), y=self.y[groups].mean(1), sigma=sigma)
 
 
 def _axis(measurement: Measurement, options: Options, notes: list[str]) -> Vector:
@@ -47,11 +66,12 @@ def _check_monotone(s: Vector, rows: Vector) -> None:
     steps = np.diff(s)
     if np.count_nonzero(steps) < MIN_ROWS - 1:
         raise InputError(f"row {rows[1]}: s hardly changes; pick the columns with --columns")
-    if (back := np.flatnonzero(steps * np.sign(steps).sum() < 0)).size or not np.sign(steps).sum():
-        k = back[0] if back.size else np.flatnonzero(steps)[1]
+    direction = np.sign(steps[steps != 0][:5]).sum()
+    if (back := np.flatnonzero(steps * direction < 0)).size:
+        k = np.flatnonzero(np.r_[1, steps[: back[0]]])[-1]  # where the first scan ends
         raise InputError(
-            f"row {rows[k + 1]}: s turns back, from {s[k]:.10g} to {s[k + 1]:.10g}; "
-            "if the file holds several scans, pick one with --rows"
+            f"row {rows[k + 1]}: s turns back after row {rows[k]}, where it is {s[k]:.10g}; "
+            f"if the file holds several scans, pick one, as with --rows {rows[0]}:{rows[k]}"
         )
 
 
@@ -89,22 +109,36 @@ def prepare(measurement: Measurement, options: Options) -> Data:
                 f"needed; s runs from {np.nanmin(s):g} to {np.nanmax(s):g}"
             )
     s, y, rows = s[kept], y[kept], np.array(measurement.rows)[kept]
+    sigma = None if sigma is None else sigma[kept]
     if not MIN_ROWS <= y.size <= MAX_ROWS:
         raise InputError(f"{y.size} rows of data; there must be {MIN_ROWS} to {MAX_ROWS}")
     _check_monotone(s, rows)
-    sigma, source = _deviations(y, None if sigma is None else sigma[kept], rows, options.noise)
     steps = np.abs(np.diff(s))
     around = np.maximum(np.r_[steps[1], steps[:-1]], np.median(steps))
     if gaps := int(np.sum(steps > 1.7 * around)):
         notes.append(f"Gaps in the axis were skipped: {gaps}.")
+    kinds = np.full(y.size, "") if options.keep_rows else bad_rows(s, y, sigma)
+    if (good := kinds == "").sum() < MIN_ROWS:
+        raise InputError(f"all but {good.sum()} rows look spoilt; --keep-rows uses them even so")
+    sigma, source = _deviations(
+        y[good], None if sigma is None else sigma[good], rows[good], options.noise
+    )
+    gain = np.ones(y.size)  # of a small change of y, in the conversions
+    if unit := re.search(r"(?<![^\W_])(dB[cmW]?|dbm)(?![^\W_])", measurement.y_name):
+        if np.abs(y[good]).max() > 500:
+            raise InputError(f"y is named {unit[0]}, but is no such level; rename the column")
+        y = 10 ** (y.clip(-500, 500) / 10)
+        gain = y * np.log(10) / 10
+        notes.append(f"y is in {unit[0]}, so it became the power 10^(y/10).")
     if options.wavelength:
         if s.min() <= 0:
             raise InputError(f"row {rows[s.argmin()]}: {s.min():g} is no wavelength")
         middle = float(np.median(s))
         density, stretch = (s / middle) ** 2, -LIGHT[options.wavelength] / middle**2
-        s, y, s_name = LIGHT[options.wavelength] / s, density * y, "frequency, THz"
-        sigma = None if sigma is None else density * sigma
+        s, s_name = LIGHT[options.wavelength] / s, "frequency, THz"
+        y, gain = density * y, density * gain
         notes.append(f"Wavelengths became frequencies, and y was multiplied by (λ/{middle:.6g})².")
-    order = slice(None, None, 1 if s[-1] > s[0] else -1)
-    sigma = None if sigma is None else sigma[order].copy()
-    return Data(s[order].copy(), y[order].copy(), sigma, source, s_name, notes, stretch)
+    left_out = tuple(map(BadRow, rows[~good], s[~good], y[~good], kinds[~good].tolist()))
+    order = np.arange(good.sum())[:: 1 if s[-1] > s[0] else -1]
+    sigma = None if sigma is None else (gain[good] * sigma)[order]
+    return Data(s[good][order], y[good][order], sigma, source, s_name, notes, stretch, left_out)

@@ -51,6 +51,8 @@ class Estimate:
     trace: Trace
     band: Band | None = None
     notes: tuple[str, ...] = ()
+    log_evidence: float = 0.0  # of the spline fit for this shape
+    rival: str = ""  # another shape with about as much evidence, and another f
     # From wavelets only:
     search: Result | None = None  # how the solver ended
     alternatives: tuple[Vector, ...] = ()  # other f that fit the data

@@ -1,8 +1,4 @@
-"""Choose between the two models, splines and wavelets, and fit the chosen one.
-
-Each helps the other. After an onset, the search with wavelets finds the valley in which the splines
-start. For a wavelet answer, the splines give the background and the band.
-"""
+"""Fit each plausible shape, by splines or by wavelets, and keep the one with the most evidence."""
 
 from dataclasses import replace
 
@@ -10,30 +6,18 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from dtigra.arrays import Vector
-from dtigra.measured import shape
+from dtigra.measured.axis import starts_at_zero, starts_from_zero
 from dtigra.measured.band import Band
+from dtigra.measured.candidates import candidates
 from dtigra.measured.data import Data
 from dtigra.measured.estimate import Estimate, Report
-from dtigra.measured.options import Options
+from dtigra.measured.options import InputError, Options
 from dtigra.measured.wavelet_fit import fit_wavelets
-from dtigra.noise import estimate_noise
+from dtigra.noise import estimate_noise, rms
 from dtigra.plugins.catalogue import Choice
 
-
-def _choices(data: Data, options: Options) -> tuple[bool, bool, str | None]:
-    """Whether the data are a peak, whether f is made of wavelets, and the background if known."""
-    from_zero = shape.starts_from_zero(data.y, estimate_noise(data.y))
-    has_onset = options.onset is not None or (
-        from_zero and (options.asks_for_wavelets or options.full)
-    )
-    if options.shape:
-        is_peak = options.shape == "peak"
-    else:
-        is_peak = not has_onset and shape.is_peak(data.s, data.y)
-    is_bare = not is_peak and (from_zero or has_onset or options.asks_for_wavelets)
-    background = options.background or ("none" if is_bare else None)
-    suits_wavelets = not (is_peak or options.asks_for_splines) and background == "none"
-    return is_peak, options.asks_for_wavelets or suits_wavelets, background
+_COMPARED_ROWS = 400  # the spline fit averages more rows, in groups that depend on the shape
+_DECISIVE = 3  # a lead in log evidence
 
 
 def _wavelets_above(
@@ -41,23 +25,32 @@ def _wavelets_above(
 ) -> Estimate:
     """The wavelet answer for the data less a background, which must leave them rising from zero."""
     if options.onset is None:
-        is_at_zero = 0 <= data.s[0] <= 1.1 * (data.s[1] - data.s[0])
-        options = replace(options, onset=0.0 if is_at_zero else float(data.s[0]), shape=None)
+        onset = 0.0 if starts_at_zero(data.s) else float(data.s[0])
+        options = replace(options, onset=onset, shape=None)
     found = fit_wavelets(replace(data, y=data.y - under), options, method, report)
     under = np.broadcast_to(under, data.y.shape)[-found.s.size :]
     return replace(found, y=found.y + under, fit=found.fit + under, background=under.copy())
 
 
-def fit(
-    data: Data, options: Options, method: Choice, report: Report, with_doubts: bool
+def _fit_as(
+    shape: str, data: Data, options: Options, method: Choice, report: Report, with_band: bool = True
 ) -> Estimate:
-    is_peak, uses_wavelets, background = _choices(data, options)
-    first = None
-    if not is_peak and background == "none":
-        first = fit_wavelets(data, options, method, report)
-        if uses_wavelets and not with_doubts:
+    """After an onset, wavelets find the splines' start. Splines give the background and band."""
+    if shape == "dip":
+        up = _fit_as("peak", replace(data, y=-data.y), options, method, report)
+        choices = up.choices._replace(shape="dip")
+        return replace(up, y=-up.y, fit=-up.fit, background=-up.background, choices=choices)
+    is_onset, first, uses_wavelets = shape == "onset", None, options.asks_for_wavelets
+    is_bare = options.onset is not None or starts_from_zero(data.y, estimate_noise(data.y))
+    background = options.background or ("none" if is_onset and (is_bare or uses_wavelets) else None)
+    if is_bare := is_onset and background == "none":
+        first, uses_wavelets = (
+            fit_wavelets(data, options, method, report),
+            not options.asks_for_splines,
+        )
+        if uses_wavelets and not with_band:
             return first
-    elif not is_peak:
+    elif is_onset:
         first = _wavelets_above(data.y[0], data, options, method, report)
 
     from dtigra.measured.smooth.route import smooth_answer, smooth_estimate  # SciPy is slow
@@ -65,15 +58,50 @@ def fit(
     with threadpool_limits(1):  # the matrices are small, so threads would mostly wait
         answer = smooth_answer(data, options, background, first, report)
         found = smooth_estimate(answer, options)
-    if uses_wavelets and first is not None and background == "none":
-        found = first
-    elif uses_wavelets:
-        form, options = found.choices, replace(options, full=options.full or is_peak)
-        found = _wavelets_above(found.background, data, options, method, report)
-        form = found.choices._replace(shape=form.shape, background_kind=form.background_kind)
-        found = replace(found, choices=form)
+    if uses_wavelets:
+        kind, options = (
+            found.choices.background_kind,
+            replace(options, full=options.full or not is_onset),
+        )
+        if not (first and is_bare):
+            first = _wavelets_above(found.background, data, options, method, report)
+        found = replace(first, choices=first.choices._replace(shape=shape, background_kind=kind))
     places = answer.t[answer.t <= 1.5 * found.t[-1] - 0.5 * found.t[-2]]
     samples = answer.samples(places)
     samples *= np.sign(np.interp(places, found.t, found.f) @ samples.mean(axis=1)) or 1
-    is_positive = found.choices.sign_constraint == "positive"
-    return replace(found, band=Band.of(found.t, found.f, samples, places, is_positive))
+    band = Band.of(found.t, found.f, samples, places, found.choices.sign_constraint == "positive")
+    return replace(found, band=band, log_evidence=answer.fits[0].log_evidence)
+
+
+def _is_whole(found: Estimate) -> bool:
+    """y is back on its background at both ends, and that is not the start of a rise from zero."""
+    count, above = max(2, found.y.size // 20), found.y - found.background
+    small = 0.05 * np.abs(above).max() + 2 * found.noise_level / np.sqrt(count)
+    may_rise = starts_from_zero(found.y, found.noise_level) and np.ptp(found.background) > small
+    return not may_rise and max(abs(above[:count].mean()), abs(above[-count:].mean())) < small
+
+
+def fit(data: Data, options: Options, method: Choice, report: Report, with_band: bool) -> Estimate:
+    likeliest, *others = candidates(data, options)
+    first = _fit_as(likeliest, data, options, method, report, with_band or bool(others))
+    if not others or (likeliest == "peak" and _is_whole(first)):
+        return first
+    few, fits = data.averaged(_COMPARED_ROWS), {}
+    for shape in (likeliest, *others):
+        try:
+            is_done = shape == likeliest and few is data
+            fits[shape] = first if is_done else _fit_as(shape, few, options, method, report)
+        except InputError:  # such as an onset that the noise would hide
+            continue
+    # The doubt goes to an onset, the more so if it explains why y is on the move in its first rows.
+    head_start = 8 if abs(first.signal[0]) > 0.2 * np.abs(first.signal).max() else 4
+    scores = {k: each.log_evidence + head_start * (k == "onset") for k, each in fits.items()}
+    best, *beaten = sorted(scores, key=scores.__getitem__, reverse=True) or [likeliest]
+    found = first if best == likeliest else fits[best]
+    if best != likeliest and few is not data:
+        found = _fit_as(best, data, options, method, report, with_band)
+    for shape in beaten:
+        other = np.interp(found.t, fits[shape].t, fits[shape].f, 0, 0)
+        if scores[shape] > scores[best] - _DECISIVE and rms(other - found.f) > 0.2 * rms(found.f):
+            return replace(found, rival=shape)
+    return found

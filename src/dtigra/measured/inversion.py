@@ -38,11 +38,11 @@ def invert(
     if not np.ptp(data.y) and not (options.asks_for_wavelets or options.onset is not None):
         raise InputError(f"y is {data.y[0]:g} in every row, so there is nothing to solve for")
     found = fit(data, options, method, report or (lambda _text: None), with_doubts)
-    verdict = judge(found, data.sigma is not None)
     given = {k: v for k, v in asdict(options).items() if not isinstance(v, np.ndarray)}
     return dataset(
         found,
-        verdict,
+        judge(found, data),
+        data.left_out,
         method=method.name,
         source=plain(source),
         rows=f"{measurement.rows[0]} to {measurement.rows[-1]}",

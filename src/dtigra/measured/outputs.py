@@ -10,15 +10,29 @@ from dtigra.files.atomic import write_text
 from dtigra.files.netcdf import along, described
 from dtigra.files.run_dataset import run_dataset
 from dtigra.measured.band import FEATURES
+from dtigra.measured.data import BadRow
 from dtigra.measured.estimate import Estimate
 from dtigra.measured.verdict import Verdict
 from dtigra.noise import rms
 from dtigra.solvers.result import Result
 
-_SHAPES = {"peak": "a peak", "onset": "a rise from the onset at {:.6g}"}
+_SHAPES = {"peak": "a peak", "dip": "a dip", "onset": "a rise from the onset at {:.6g}"}
 
 
-def dataset(found: Estimate, verdict: Verdict, **provenance: str) -> xr.Dataset:
+def _named(left_out: tuple[BadRow, ...]) -> str:
+    """Such as "rows 32, 57 (sentinel); rows 54 to 70 (saturated)"."""
+    parts = []
+    for kind in dict.fromkeys(bad.kind for bad in left_out):
+        rows = np.array([bad.row for bad in left_out if bad.kind == kind])
+        runs = np.split(rows, np.flatnonzero(np.diff(rows) > 1) + 1)
+        names = (f"{r[0]} to {r[-1]}" if r.size > 2 else ", ".join(map(str, r)) for r in runs)
+        parts.append(f"row{'s' * (rows.size > 1)} {', '.join(names)} ({kind})")
+    return "; ".join(parts)
+
+
+def dataset(
+    found: Estimate, verdict: Verdict, left_out: tuple[BadRow, ...], **provenance: str
+) -> xr.Dataset:
     """In the format of a run, which docs/results.md describes."""
     (problem, records, evaluations, y_unit, f_unit), search = found.trace, found.search
     last = records[-1]
@@ -32,6 +46,8 @@ def dataset(found: Estimate, verdict: Verdict, **provenance: str) -> xr.Dataset:
     if found.alternatives:
         others = np.array(found.alternatives)
         run["alternatives"] = along("t", others, "other f that fit the data", each="alternative")
+    for name, values in zip(BadRow._fields, zip(*left_out, strict=True), strict=False):
+        run[f"bad_{name}"] = described("bad", list(values), f"{name} of each row left out")
     if band := found.band:
         run["f_low"] = described("t", band.low, "lower edge of the pointwise 95% band")
         run["f_high"] = described("t", band.high, "upper edge of the pointwise 95% band")
@@ -47,6 +63,7 @@ def dataset(found: Estimate, verdict: Verdict, **provenance: str) -> xr.Dataset:
         **{name: value for name, value in doubts.items() if value is not None},
         message=verdict.message,
         verdict=verdict.text,
+        left_out=_named(left_out),
         absolute_delta=found.noise_level,
         delta=found.noise_level / rms(found.y),
         y_unit=y_unit,
@@ -68,6 +85,7 @@ def summary(run: xr.Dataset) -> str:
     effort = "" if is_smooth else f", after {run.evaluations} evaluations"
     lines = {
         "data": f"{run.y_name} against {run.s_name} from rows {run.rows}",
+        "left out": (left_out := run.attrs.get("left_out")) and f"{left_out} [--keep-rows]",
         "shape": _SHAPES[run.attrs["shape"]].format(run.onset) + " [--shape]",
         "model": f"background: {run.background_kind} [--background]; {sign} [--sign]; "
         f"{run.basis} [--basis]",

@@ -25,6 +25,9 @@ def picture(run: xr.Dataset) -> Figure:
         data.plot(
             run.s, run.background, "--", color="#d55e00", label=f"{run.background_kind} background"
         )
+    if "bad_row" in run:  # at the edge, if they lie beyond the good rows' range
+        heights = run.bad_y.clip(*data.set_ylim(data.get_ylim()))
+        data.plot(run.bad_s, heights, "x", color="#cc79a7", clip_on=False, label="left out")
     data.set_ylabel(run.y_name, parse_math=False)
     data.tick_params(labelbottom=False)
     data.legend()

@@ -5,13 +5,19 @@ from typing import NamedTuple
 import numpy as np
 
 from dtigra.arrays import Vector
+from dtigra.measured.bad_rows import SATURATED
+from dtigra.measured.band import features
+from dtigra.measured.data import Data
 from dtigra.measured.estimate import Estimate
 from dtigra.noise import correlation, estimate_noise, has_pattern, rms
 from dtigra.solvers.result import Status
 
+SHAPES = {"peak": "a peak", "dip": "a dip", "onset": "a rise from an onset"}
 MISFIT = 0.05  # of the signal's height
 NEGLIGIBLE = 3e-4  # likewise
 OVERHANG = 0.25  # of f's maximum
+CUT = 0.2  # of the signal's height, at an end of the axis
+VAGUE = 0.3  # the band's half-width, as a share of f
 SENSITIVE = 0.15  # relative change of f for a tenfold α
 
 
@@ -33,14 +39,23 @@ def _misfit(residual: Vector, signal: Vector, noise: Vector | None) -> float | N
     usual = max(estimate_noise(residual[under]), rms(quiet)) if noise is None else rms(noise[under])
     size = rms(residual[under])
     share = size / float(np.abs(signal).max())
-    return share if size > 3 * usual and share > MISFIT and has_pattern(residual) else None
+    limit = MISFIT if size > 3 * usual else 2 * MISFIT  # a drift so large spoils f all the same
+    return share if share > limit and has_pattern(residual) else None
 
 
-def _failure(found: Estimate, knows_noise: bool) -> str:
-    residual, signal, noise = found.residual, found.signal, found.noise
-    if np.linalg.norm(signal / noise) < 6:
+def _failure(found: Estimate, data: Data) -> str:
+    """Why f cannot be used, if so."""
+    shape, noise, size = found.choices.shape, found.noise, np.abs(found.signal)
+    if np.linalg.norm(size / noise) < 6:
         return "No signal stands out from the noise, so f means nothing."
-    if share := _misfit(residual, signal, noise if knows_noise else None):
+    if found.rival:
+        both = " from ".join(SHAPES[name] for name in (shape, found.rival))
+        return f"The data cannot tell {both}, and f differs. Widen the range, or give --shape."
+    if shape == "dip":
+        return "y is a dip, which no self-convolution is. If -y is one, change the sign of y."
+    if shape == "peak" and max(size[0], size[-1]) > CUT * size.max():
+        return "The peak is cut off: the data are cropped too closely. Widen the range."
+    if share := _misfit(found.residual, found.signal, None if data.sigma is None else noise):
         return (
             "The data cannot be a self-convolution of this kind: the fit misses them by "
             f"{share:.0%} of their height. Check the background, the range and the sign of f."
@@ -50,10 +65,20 @@ def _failure(found: Estimate, knows_noise: bool) -> str:
             "The data cannot be a self-convolution of this kind, or are cropped too closely: "
             "much of f would lie beyond half of their axis."
         )
-    if knows_noise and (ratio := rms(residual / noise)) > 1.5:
+    if sum(bad.kind == SATURATED for bad in data.left_out) > np.sum(size > size.max() / 2) / 2:
+        return "The top is flat: too much of the signal is saturated. Measure with less exposure."
+    step = np.interp(found.s[size.argmax()], found.s, np.gradient(found.s))
+    if shape == "peak" and features(found.t, found.f)[1] < 1.25 * step:
+        return "f is only about one row wide. It follows a spike, or needs a finer axis."
+    if found.search and found.search.status == Status.CONVERGED:  # by the method's own rule
+        return ""
+    if data.sigma is not None and (ratio := rms(found.residual / noise)) > 1.5:
         return f"The residual is {ratio:.3g} times the given noise, which seems too small."
-    is_short = found.search and found.search.status != Status.CONVERGED
-    return "The fit did not reach the noise level." if is_short else ""
+    if found.search:
+        return "The fit did not reach the noise level."
+    if found.band and (doubt := rms(found.band.high - found.band.low) / 2 / rms(found.f)) > VAGUE:
+        return f"The data hardly determine f: its band is ± {doubt:.0%} of its size."
+    return ""
 
 
 def _structure(residual: Vector, scaled: Vector, height: float) -> str:
@@ -68,16 +93,20 @@ def _structure(residual: Vector, scaled: Vector, height: float) -> str:
     )
 
 
-def judge(found: Estimate, knows_noise: bool) -> Verdict:
-    ending = found.search and (found.search.status, found.search.message)
-    if failure := _failure(found, knows_noise):
-        return Verdict(*ending or (Status.STALLED, "The data are not fitted."), failure)
-    height = float(np.abs(found.signal).max())
-    structure = _structure(found.residual, found.residual / found.noise, height)
-    words = [structure or "The residual looks like noise."]
+def judge(found: Estimate, data: Data) -> Verdict:
+    """The status is `converged` only if f can be used."""
+    ending = found.search or Status.CONVERGED
+    if failure := _failure(found, data):
+        if found.search and found.search.status != Status.CONVERGED:
+            return Verdict(found.search.status, found.search.message, failure)
+        return Verdict(Status.STALLED, "Do not use this f.", failure)
+    scaled, height = found.residual / found.noise, float(np.abs(found.signal).max())
+    words = [_structure(found.residual, scaled, height) or "The residual looks like noise."]
+    if found.search and rms(scaled) > 1.5:
+        words = [f"The method's own rule stopped it at {rms(scaled):.2g} times the noise."]
     if found.alternatives:
         words.append("The answer is not unique: another f fits the data too.")
     if (change := found.sensitivity) is not None:
         warning = "The answer depends much on α. " * (change > SENSITIVE)
         words.append(f"{warning}A tenfold change of α moves f by {change:.0%}.")
-    return Verdict(*ending or (Status.CONVERGED, Status.CONVERGED.message), " ".join(words))
+    return Verdict(Status.CONVERGED, ending.message, " ".join(words))

@@ -44,7 +44,11 @@ class Answer:
 
     @classmethod
     def of(cls, data: Data, request: Request, report: Callable[[str], object]) -> "Answer":
-        span, height, is_peak = float(np.ptp(data.s)), float(np.ptp(data.y)), request.onset is None
+        span, height, is_peak = (
+            float(np.ptp(data.s)),
+            float(np.ptp(data.y) or abs(data.y[0]) or 1),
+            request.onset is None,
+        )
         origin = data.s[0] - _PAD * span if request.onset is None else request.onset
         width = float(data.s[-1] + is_peak * _PAD * span - origin)
         starts = first_fits(

@@ -1,0 +1,81 @@
+"""Find rows that are no measurement of y. A real line, however narrow, shows in its neighbours."""
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
+
+from dtigra.arrays import Vector
+from dtigra.noise import estimate_noise
+
+FAR = 7  # deviations of the noise
+SATURATED = "saturated"
+_SIDE = 4  # neighbours on each side
+# Rows are tested in groups too, as one hides another. Each must miss by so many times the scatter
+# of the neighbours: by more for three in a row, which the top of a narrow line resembles.
+_GROUPS = {(0,): FAR, (0, 1): FAR, (0, 2): FAR, (0, 3): FAR, (0, 4): FAR, (0, 1, 2): 25}
+
+
+def _running_median(values: Vector, reach: int) -> Vector:
+    return np.median(sliding_window_view(np.pad(values, reach, "reflect"), 2 * reach + 1), axis=1)
+
+
+def _stuck(y: Vector, scale: Vector) -> NDArray[np.str_]:
+    """Rows that repeat one value: a sentinel, a dropout, or the detector's limit."""
+    kinds, (values, counts) = np.full(y.size, "", "U9"), np.unique(y, return_counts=True)
+    for end, rest in ((0, values[1:]), (-1, values[:-1])):
+        if 1 < counts[end] < y.size / 2 and np.abs(rest - values[end]).min() > np.ptp(rest) > 0:
+            return np.where(y == values[end], "sentinel", kinds)
+    edges = np.flatnonzero(np.r_[1, np.diff(y), 1])
+    steps = np.pad(np.diff(y), 3, constant_values=np.nan)
+    for first, end in np.c_[edges[:-1], edges[1:]][np.diff(edges) > 1]:
+        jumps = np.array([steps[first + 2], -steps[end + 2]])  # into the run, from either side
+        jumps, beside = jumps[~np.isnan(jumps)], np.abs(steps[[first + 1, end + 3]])
+        if y[first] == values[-1] and end - first > 2 and jumps.sum() > 4 * np.diff(values).min():
+            kinds[first:end] = SATURATED
+        elif jumps.max() < -np.nanmax([*3 * beside, FAR * scale[first], FAR * scale[end - 1]]):
+            kinds[first:end] = "dropout"
+    return np.where((y == values[-1]) & (SATURATED in kinds), SATURATED, kinds)
+
+
+def _stray(s: Vector, y: Vector, scale: Vector) -> NDArray[np.str_]:
+    """Rows far from the cubic through their neighbours, while those lie close to it."""
+    kinds = np.full(y.size, "", "U9")
+    is_rough = np.abs(np.pad(np.diff(y, 2), 1, "edge")) > FAR / 2 * scale
+    for group, factor in _GROUPS.items():
+        size = 2 * _SIDE + group[-1] + 1
+        rows = np.flatnonzero(is_rough[: y.size - group[-1]])[:, None] + group
+        window = (rows[:, :1] - _SIDE).clip(0, y.size - size) + np.arange(size)
+        is_tested = (window[:, :, None] == rows[:, None]).any(axis=2)
+        near = window[~is_tested].reshape(-1, size - len(group))
+        span = np.ptp(s[window], axis=1, keepdims=True).clip(min=1e-300)
+        known, asked = (
+            ((s[k] - s[rows[:, :1]]) / span)[..., None] ** np.arange(4) for k in (near, rows)
+        )
+        inverse, values = np.linalg.pinv(known), y[near][..., None]
+        scatter = np.linalg.norm(known @ inverse @ values - values, axis=1) / np.sqrt(
+            near.shape[1] - 4
+        )
+        miss = y[rows] - (asked @ inverse @ values)[..., 0]
+        doubt = np.maximum(factor * scatter, FAR * scale[rows]) * np.sqrt(
+            1 + ((asked @ inverse) ** 2).sum(axis=2)
+        )
+        if (is_bad := (np.abs(miss) > doubt).all(axis=1)).any():
+            kinds[rows[is_bad]] = np.where(miss[is_bad] > 0, "spike", "dropout")
+            break
+    return kinds
+
+
+def bad_rows(s: Vector, y: Vector, sigma: Vector | None) -> NDArray[np.str_]:
+    """What is wrong with each row, or "" for a good one."""
+    kinds = np.full(y.size, "", "U9")
+    while (good := np.flatnonzero(kinds == "")).size >= 4 * _SIDE and np.ptp(rest := y[good]):
+        # The noise may grow with the signal. Below the last digit, or too small to matter, is none.
+        local = _running_median(np.abs(np.pad(np.diff(rest, 4), 2, "reflect")), 12) / 5.64
+        last_digit, height = np.diff(np.unique(rest)).min(), np.ptp(_running_median(rest, 3))
+        least = max(min(estimate_noise(rest), 2 * np.median(local)), last_digit, 0.003 * height)
+        scale = np.maximum(local.clip(min=least), 0 if sigma is None else sigma[good])
+        found = _stuck(rest, scale)
+        kinds[good] = found if (found != "").any() else _stray(s[good], rest, scale)
+        if (kinds[good] == "").all():
+            break
+    return kinds
