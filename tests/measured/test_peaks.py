@@ -192,7 +192,8 @@ def test_the_command_writes_the_band_where_asked_and_states_its_choices(tmp_path
     )
     assert all(np.allclose(run[name], table[name]) for name in ("t", "f", "f_low", "f_high"))
     assert all("long_name" in variable.attrs for variable in run.variables.values())
-    assert run.t[0] > 5.5 and ((run.f_low <= run.f) & (run.f <= run.f_high)).all()
+    assert run.t[0] > 5.5 and (run.f_high - run.f_low).median() < 0.1
+    assert np.mean((run.f_low <= root(run.t)) & (root(run.t) <= run.f_high)) > 0.75
     summary = capsys.readouterr().out
     assert (
         "background: constant [--background]; f ≥ 0 [--sign]" in summary

@@ -18,6 +18,7 @@ from dtigra.measured.smooth.response import Response
 from dtigra.problem import Problem
 
 _PAD = 0.3  # of the axis at each end: f's tails beyond it still reach into the data
+_TAILS = 0.25  # the deviation of the level under a peak, as a share of f at the ends of its axis
 
 
 @dataclass(frozen=True)
@@ -89,10 +90,17 @@ class Answer:
         return self._values(self.t, self.mean.c)
 
     def samples(self, t: Vector, count: int = 1000) -> Vector:
-        """Functions that the data allow, one in each column. The same ones in every run."""
+        """Functions that the data allow, one in each column. The same ones in every run.
+
+        The penalty pulls a peak's tails to zero, and the background takes up what they lose. So
+        where the tails reach the ends of the axis, the level under all of f is in doubt too.
+        """
+        ends = np.roll(self.f, rim := self.f.size // 20 + 1)[: 2 * rim].mean() / self.f_unit
+        level = np.full(self.mean.c.size, _TAILS * ends * self.mean.splines.is_peak)
         generator, drawn = np.random.default_rng(0), []
         for fit, share in zip(self.fits, shares(self.fits), strict=True):
-            half = fit.spread() @ generator.standard_normal((fit.x.size, round(share * count / 2)))
+            draws = generator.standard_normal((fit.x.size + 1, round(share * count / 2)))
+            half = np.c_[fit.posterior.spread[-level.size :], level] @ draws
             drawn += [fit.c[:, None] + half, fit.c[:, None] - half]
         return self._values(t, np.hstack(drawn))
 

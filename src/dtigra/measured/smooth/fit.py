@@ -138,7 +138,3 @@ class Fit:
         misfit = self.noise.whitened(self.operator(self.x) - self.y, self.deviations)
         rough = self.linearised.penalty @ self.c
         return float(misfit @ misfit + self.alpha * rough @ rough) / 2
-
-    def spread(self) -> Vector:
-        """S for which S Sᵀ is the coefficients' covariance, given the data."""
-        return self.posterior.spread[-self.c.size :]
