@@ -40,30 +40,27 @@ def _fit_as(
         up = _fit_as("peak", replace(data, y=-data.y), options, method, report)
         choices = up.choices._replace(shape="dip")
         return replace(up, y=-up.y, fit=-up.fit, background=-up.background, choices=choices)
-    is_onset, first, uses_wavelets = shape == "onset", None, options.asks_for_wavelets
+    first, is_peak = None, shape == "peak"
     is_bare = options.onset is not None or starts_from_zero(data.y, estimate_noise(data.y))
-    background = options.background or ("none" if is_onset and (is_bare or uses_wavelets) else None)
-    if is_bare := is_onset and background == "none":
-        first, uses_wavelets = (
-            fit_wavelets(data, options, method, report),
-            not options.asks_for_splines,
-        )
-        if uses_wavelets and not with_band:
-            return first
-    elif is_onset:
+    if not (is_peak or options.background) and (is_bare or options.asks_for_wavelets):
+        options = replace(options, background="none")
+    if is_bare := not is_peak and options.background == "none":
+        first = fit_wavelets(data, options, method, report)
+    elif not is_peak:
         first = _wavelets_above(data.y[0], data, options, method, report)
+    uses_wavelets = options.asks_for_wavelets or (is_bare and not options.asks_for_splines)
+    if first and is_bare and uses_wavelets and not with_band:
+        return first
 
-    from dtigra.measured.smooth.route import smooth_answer, smooth_estimate  # SciPy is slow
+    from dtigra.measured.smooth.answer import Answer  # SciPy is slow to import
 
     with threadpool_limits(1):  # the matrices are small, so threads would mostly wait
-        answer = smooth_answer(data, options, background, first, report)
-        found = smooth_estimate(answer, options)
+        answer = Answer.of(data, options, first, report)
+        found = answer.estimate(options.smoothing)
     if uses_wavelets:
-        kind, options = (
-            found.choices.background_kind,
-            replace(options, full=options.full or not is_onset),
-        )
+        kind = found.choices.background_kind
         if not (first and is_bare):
+            options = replace(options, full=options.full or is_peak)
             first = _wavelets_above(found.background, data, options, method, report)
         found = replace(first, choices=first.choices._replace(shape=shape, background_kind=kind))
     places = answer.t[answer.t <= 1.5 * found.t[-1] - 0.5 * found.t[-2]]

@@ -92,21 +92,17 @@ def deautoconvolve(
     """
     for name in options.keys() & READING:
         raise TypeError(f"{name} is an option of read, not of deautoconvolve")
-    size, given = np.size(y), {"y": y, "s": s, "sigma": sigma}
-    arrays: dict[str, Any] = dict.fromkeys(given)
-    for name, values in given.items():
+    size = np.size(y)
+    sigma = np.full(size, sigma) if sigma is not None and not np.ndim(sigma) else sigma
+    arrays: dict[str, Any] = {"y": y, "s": s, "sigma": sigma}
+    for name, values in arrays.items():
+        if np.ma.is_masked(values):
+            values = np.ma.filled(np.ma.asarray(values).astype(float), np.nan)
         if values is not None:
-            values = np.full(size, values) if name == "sigma" and not np.ndim(values) else values
-            filled = (
-                np.ma.filled(np.ma.asarray(values).astype(float), np.nan)
-                if np.ma.is_masked(values)
-                else values
-            )
-            arrays[name] = as_vector(name, filled, None if name == "y" else size)
+            arrays[name] = as_vector(name, values, None if name == "y" else size)
             if (np.abs(arrays[name]) > 1e100).any():
                 raise InputError(f"{name} has a value that is infinite, or above 1e100")
     chosen = Options(**options)
     measurement = Measurement(**arrays, rows=range(1, size + 1), s_name="s", y_name="y", notes=[])
-    return invert(
-        measurement, "arrays", chosen, pick(catalogue(), "method", chosen.method_name), progress
-    )
+    method = pick(catalogue(), "method", chosen.method_name)
+    return invert(measurement, "arrays", chosen, method, progress)

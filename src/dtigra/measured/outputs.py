@@ -12,11 +12,11 @@ from dtigra.files.run_dataset import run_dataset
 from dtigra.measured.band import FEATURES
 from dtigra.measured.data import BadRow
 from dtigra.measured.estimate import Estimate
-from dtigra.measured.verdict import Verdict
+from dtigra.measured.verdict import SHAPES, Verdict
 from dtigra.noise import rms
 from dtigra.solvers.result import Result
 
-_SHAPES = {"peak": "a peak", "dip": "a dip", "onset": "a rise from the onset at {:.6g}"}
+_SHAPES = SHAPES | {"onset": "a rise from the onset at {:.6g}"}
 
 
 def _named(left_out: tuple[BadRow, ...]) -> str:

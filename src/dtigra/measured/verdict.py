@@ -13,6 +13,8 @@ from dtigra.noise import correlation, estimate_noise, has_pattern, rms
 from dtigra.solvers.result import Status
 
 SHAPES = {"peak": "a peak", "dip": "a dip", "onset": "a rise from an onset"}
+_UNFIT = "The data cannot be a self-convolution of this kind"
+_CHECK = "Check the background, the range and the sign of f."
 MISFIT = 0.05  # of the signal's height
 NEGLIGIBLE = 3e-4  # likewise
 OVERHANG = 0.25  # of f's maximum
@@ -53,18 +55,12 @@ def _failure(found: Estimate, data: Data) -> str:
         return f"The data cannot tell {both}, and f differs. Widen the range, or give --shape."
     if shape == "dip":
         return "y is a dip, which no self-convolution is. If -y is one, change the sign of y."
-    if shape == "peak" and max(size[0], size[-1]) > CUT * size.max():
+    if shape == "peak" and size[[0, -1]].max() > CUT * size.max():
         return "The peak is cut off: the data are cropped too closely. Widen the range."
     if share := _misfit(found.residual, found.signal, None if data.sigma is None else noise):
-        return (
-            "The data cannot be a self-convolution of this kind: the fit misses them by "
-            f"{share:.0%} of their height. Check the background, the range and the sign of f."
-        )
+        return f"{_UNFIT}: the fit misses them by {share:.0%} of their height. {_CHECK}"
     if (found.overhang or 0) > OVERHANG:
-        return (
-            "The data cannot be a self-convolution of this kind, or are cropped too closely: "
-            "much of f would lie beyond half of their axis."
-        )
+        return f"{_UNFIT}, or are cropped too closely: much of f would lie beyond half their axis."
     if sum(bad.kind == SATURATED for bad in data.left_out) > np.sum(size > size.max() / 2) / 2:
         return "The top is flat: too much of the signal is saturated. Measure with less exposure."
     step = np.interp(found.s[size.argmax()], found.s, np.gradient(found.s))

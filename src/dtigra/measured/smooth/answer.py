@@ -1,7 +1,6 @@
 """From the data to the spline model's answer, in the data's units."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -10,27 +9,25 @@ import numpy as np
 from dtigra.arrays import Vector
 from dtigra.files.history import Record
 from dtigra.measured.data import Data
-from dtigra.measured.estimate import Choices, Estimate, Trace
+from dtigra.measured.estimate import Choices, Estimate, Report, Trace
+from dtigra.measured.options import Options
 from dtigra.measured.smooth.background import OnBackground
 from dtigra.measured.smooth.choosing import choose, first_fits, shares
 from dtigra.measured.smooth.fit import Fit
-from dtigra.measured.smooth.response import Response
+from dtigra.measured.smooth.response import given_response
 from dtigra.problem import Problem
 
 _PAD = 0.3  # of the axis at each end: f's tails beyond it still reach into the data
 _TAILS = 0.25  # the deviation of the level under a peak, as a share of f at the ends of its axis
 
 
-@dataclass(frozen=True)
-class Request:
-    """What to fit. Without an onset it is a peak."""
-
-    backgrounds: tuple[str, ...]
-    is_positive: bool
-    response: Response | None = None
-    smoothing: float = 1.0
-    onset: float | None = None
-    guess: Vector | None = None  # f on even intervals from the onset to the last row
+def _described_noise(fit: Fit) -> str:
+    noise, words = fit.noise, ["estimated with the fit"]
+    if noise.growth:
+        words.append(f"{np.sqrt(1 + noise.growth):.2g} times as large at the peak as off it")
+    if noise.memory != noise.echo:
+        words.append(f"neighbours correlate at {noise.correlation:.2f}")
+    return "; ".join(words if len(words) > 1 else [*words, "even and white"])
 
 
 @dataclass(frozen=True)
@@ -44,26 +41,29 @@ class Answer:
     height: float  # y = height · the model's y
 
     @classmethod
-    def of(cls, data: Data, request: Request, report: Callable[[str], object]) -> "Answer":
-        span, height, is_peak = (
-            float(np.ptp(data.s)),
+    def of(cls, data: Data, options: Options, first: Estimate | None, report: Report) -> "Answer":
+        """`first` is a wavelet answer for data that rise from an onset, and None for a peak."""
+        pad = 0 if first else _PAD * np.ptp(data.s)
+        origin = float(first.choices.onset if first else data.s[0] - pad)
+        width, height = (
+            float(data.s[-1] + pad - origin),
             float(np.ptp(data.y) or abs(data.y[0]) or 1),
-            request.onset is None,
         )
-        origin = data.s[0] - _PAD * span if request.onset is None else request.onset
-        width = float(data.s[-1] + is_peak * _PAD * span - origin)
-        starts = first_fits(
-            (data.s - origin) / width,
-            data.y / height,
-            None if data.sigma is None else data.sigma / height,
-            request.response and request.response.stretched(1 / width),
-            None if request.guess is None else request.guess * math.sqrt(width / height),
-            is_positive=request.is_positive,
-        )
-        fits = choose(starts, request.backgrounds, data.sigma is not None, report)
-        if request.smoothing != 1:
-            fits = [fit.stepped(30, request.smoothing * fit.alpha) for fit in fits]
-        return cls(data, fits, float(origin), width, height)
+        guess, is_positive = None, options.sign == "positive" or not (first or options.sign)
+        if first:
+            guess = np.pad(first.f, (0, first.f.size * options.full)) * math.sqrt(width / height)
+            guess = np.abs(guess) if is_positive else guess
+        sigma = None if data.sigma is None else data.sigma / height
+        s, blur = (data.s - origin) / width, given_response(options, data)
+        blur = blur and blur.stretched(1 / width)
+        starts = first_fits(s, data.y / height, sigma, blur, guess, is_positive)
+        # After an onset, a free f can imitate a slope or a step.
+        usual = ("constant", "none") if first else ("straight", "step", "constant", "none")
+        backgrounds = (options.background,) if options.background else usual
+        fits = choose(starts, backgrounds, sigma is not None, report)
+        if (factor := options.smoothing or 1) != 1:
+            fits = [fit.stepped(30, factor * fit.alpha) for fit in fits]
+        return cls(data, fits, origin, width, height)
 
     @property
     def f_unit(self) -> float:
@@ -84,10 +84,6 @@ class Answer:
     def mean(self) -> Fit:
         x = shares(self.fits) @ np.array([fit.x for fit in self.fits])
         return replace(self.fits[0], x=x, steps=max(fit.steps for fit in self.fits))
-
-    @cached_property
-    def f(self) -> Vector:
-        return self._values(self.t, self.mean.c)
 
     def samples(self, t: Vector, count: int = 1000) -> Vector:
         """Functions that the data allow, one in each column. The same ones in every run.
@@ -118,7 +114,7 @@ class Answer:
         )
         return float(max(np.linalg.norm(f - usual) for f in others) / np.linalg.norm(usual))
 
-    def estimate(self, choices: Choices) -> Estimate:
+    def estimate(self, smoothing: float | None) -> Estimate:
         """On all rows. Its records are the fits, and then their mean."""
         mean, s, y = self.mean, (self.data.s - self.origin) / self.width, self.data.y / self.height
         operator = OnBackground(mean.splines.signal, mean.splines.sampling(s), s, mean.background)
@@ -133,6 +129,16 @@ class Answer:
             residual = problem.residual(fit.x) / math.sqrt(s.size)
             counts = fit.steps, level, fit.alpha
             records.append(Record(fit.x, *counts, residual, fit.functional, math.nan, 1.0, 0))
+        choices = Choices(
+            shape="peak" if mean.splines.is_peak else "onset",
+            onset=self.data.s[0] if mean.splines.is_peak else self.origin,
+            basis=f"{mean.c.size} cubic splines",
+            background_kind=mean.background,
+            sign_constraint="positive" if mean.is_positive else "any",
+            noise_source=self.data.noise_source or _described_noise(mean),
+            alpha_rule="the marginal likelihood" + (f", times {smoothing:g}" if smoothing else ""),
+        )
+        spent = mean.splines.signal.evaluations
         return Estimate(
             s=self.data.s,
             y=self.data.y,
@@ -141,11 +147,9 @@ class Answer:
             noise=self.height * deviations,
             noise_level=self.height * problem.delta / math.sqrt(s.size),
             t=self.t,
-            f=self.f,
+            f=self._values(self.t, mean.c),
             choices=choices,
-            trace=Trace(
-                problem, records, mean.splines.signal.evaluations, self.height, self.f_unit
-            ),
+            trace=Trace(problem, records, spent, self.height, self.f_unit),
             sensitivity=self.sensitivity(),
             overhang=self.overhang(),
         )

@@ -6,7 +6,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
-from dtigra.arrays import Vector
+from dtigra.arrays import Vector, finite_vector
+from dtigra.measured.data import Data
+from dtigra.measured.options import InputError, Options, plain
+from dtigra.measured.reading.formats import read
 
 
 class Response(NamedTuple):
@@ -35,3 +38,30 @@ class Response(NamedTuple):
         columns = (rows - shifts[used]).clip(max=n - 1)
         blur = sparse.csr_array((weights[used], (rows, columns)), shape=(n, n))
         return blur.toarray() if blur.nnz > n * n / 20 else blur
+
+
+def given_response(options: Options, data: Data) -> Response | None:
+    """A profile whose axis does not span zero is centred on its centroid."""
+    if (given := options.response) is None:
+        return None
+    if options.response_width is not None:
+        response = Response.gaussian(options.response_width)
+    else:
+        try:
+            if options.response_file:
+                given = (table := read(options.response_file)).s, table.y
+            if given[0] is None:
+                raise InputError("it needs two columns: the offset, and the response there")
+            offsets = finite_vector("the offsets", given[0])
+            values = finite_vector("the values", given[1], offsets.size)
+            if not (values.sum() > 0 and np.ptp(offsets) > 0):
+                raise InputError("its area must be above 0")
+        except ValueError as error:
+            raise InputError(f"{plain(options.response_file or 'response')}: {error}") from None
+        if not offsets.min() < 0 < offsets.max():
+            offsets -= np.average(offsets, weights=values)
+        response = Response(np.sort(offsets), values[np.argsort(offsets)])
+    response = response.stretched(data.stretch)
+    if np.average(np.abs(response.offsets), weights=np.abs(response.values)) > np.ptp(data.s) / 4:
+        raise InputError("the response is about as wide as the data; give it in the units of s")
+    return response
