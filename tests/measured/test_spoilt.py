@@ -60,6 +60,8 @@ def test_good_rows_stay():
             assert not found(NOISE + height * 0.5 ** ((S - centre) / 0.104) ** 2)
     assert not found(np.random.default_rng(0).poisson(PEAK / 50 + 0.05).astype(float))
     assert not found(np.round(PEAK / 100)) and not found(5 - np.abs(S - 10))
+    broad = [float(f"{value:.3g}") for value in 1200 * np.exp(-((S - 10) ** 2) / 2)]
+    assert not found(np.array(broad))  # rounding makes its top flat
     assert not found(changed([66], Y[66] + 200), np.where(S[66] == S, 100, 10.0))
     assert not any((bad_rows(*spectrum(k, 1)[:2], None) != "").any() for k in range(100))
 

@@ -1,7 +1,7 @@
 """Where data that rise from an onset lie, counted in intervals of f."""
 
-from dataclasses import dataclass
 from decimal import Decimal
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,8 +11,7 @@ from dtigra.measured.options import MAX_ROWS, MIN_ROWS, InputError
 _JITTER = 0.02  # of the spacing
 
 
-@dataclass(frozen=True)
-class Samples:
+class Samples(NamedTuple):
     """The rows `used` lie at s = onset + spacing · positions. All positions are above 0."""
 
     used: slice

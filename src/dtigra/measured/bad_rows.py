@@ -21,20 +21,19 @@ def _running_median(values: Vector, reach: int) -> Vector:
 
 def _stuck(y: Vector, scale: Vector) -> NDArray[np.str_]:
     """Rows that repeat one value: a sentinel, a dropout, or the detector's limit."""
-    kinds, (values, counts) = np.full(y.size, "", "U9"), np.unique(y, return_counts=True)
-    for end, rest in ((0, values[1:]), (-1, values[:-1])):
-        if 1 < counts[end] < y.size / 2 and np.abs(rest - values[end]).min() > np.ptp(rest) > 0:
-            return np.where(y == values[end], "sentinel", kinds)
-    edges = np.flatnonzero(np.r_[1, np.diff(y), 1])
-    steps = np.pad(np.diff(y), 3, constant_values=np.nan)
-    for first, end in np.c_[edges[:-1], edges[1:]][np.diff(edges) > 1]:
-        jumps = np.array([steps[first + 2], -steps[end + 2]])  # into the run, from either side
-        jumps, beside = jumps[~np.isnan(jumps)], np.abs(steps[[first + 1, end + 3]])
-        if y[first] == values[-1] and end - first > 2 and jumps.sum() > 4 * np.diff(values).min():
-            kinds[first:end] = SATURATED
-        elif jumps.max() < -np.nanmax([*3 * beside, FAR * scale[first], FAR * scale[end - 1]]):
-            kinds[first:end] = "dropout"
-    return np.where((y == values[-1]) & (SATURATED in kinds), SATURATED, kinds)
+    values, counts = np.unique(y, return_counts=True)
+    for k, rest in ((0, values[1:]), (-1, values[:-1])):
+        if 1 < counts[k] < y.size / 2 and np.abs(rest - values[k]).min() > np.ptp(rest) > 0:
+            return np.where(y == values[k], "sentinel", "")
+    edges, steps = np.flatnonzero(np.r_[1, np.diff(y), 1]), np.pad(np.diff(y), 2)
+    first, end, sizes = edges[:-1], edges[1:], np.diff(edges)  # of each run of equal values
+    # Rounding makes a top flat too, but then the next values repeat as well.
+    if sizes[y[first] == values[-1]].max() > 2 * counts[-6:-1].max():
+        return np.where(y == values[-1], SATURATED, "")
+    rises = np.array([steps[first + 1], -steps[end + 1]])  # into the run, from either side
+    usual = np.maximum(3 * np.abs([steps[first], steps[end + 2]]).max(axis=0), FAR * scale[first])
+    is_sunk = (sizes > 1) & ((rises < -usual) | (rises == 0)).all(axis=0)  # 0 at the axis's ends
+    return np.where(is_sunk.repeat(sizes), "dropout", "")
 
 
 def _stray(s: Vector, y: Vector, scale: Vector) -> NDArray[np.str_]:

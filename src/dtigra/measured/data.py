@@ -88,9 +88,7 @@ def _deviations(
         level, is_relative = noise_level(noise)
         return np.full(y.size, level * (rms(y) if is_relative else 1)), "as given"
     if sigma is not None and not (sigma > 0).all():
-        raise InputError(
-            f"row {rows[sigma.argmin()]}: sigma is {sigma.min():g}; it must be above 0"
-        )
+        raise InputError(f"row {rows[sigma.argmin()]}: sigma is {sigma.min():g}, not above 0")
     return sigma, "" if sigma is None else "from the given standard deviations"
 
 
@@ -120,9 +118,8 @@ def prepare(measurement: Measurement, options: Options) -> Data:
     kinds = np.full(y.size, "") if options.keep_rows else bad_rows(s, y, sigma)
     if (good := kinds == "").sum() < MIN_ROWS:
         raise InputError(f"all but {good.sum()} rows look spoilt; --keep-rows uses them even so")
-    sigma, source = _deviations(
-        y[good], None if sigma is None else sigma[good], rows[good], options.noise
-    )
+    sigma = None if sigma is None else sigma[good]
+    sigma, source = _deviations(y[good], sigma, rows[good], options.noise)
     gain = np.ones(y.size)  # of a small change of y, in the conversions
     if unit := re.search(r"(?<![^\W_])(dB[cmW]?|dbm)(?![^\W_])", measurement.y_name):
         if np.abs(y[good]).max() > 500:

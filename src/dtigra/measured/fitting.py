@@ -1,5 +1,6 @@
 """Fit each plausible shape, by splines or by wavelets, and keep the one with the most evidence."""
 
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -83,17 +84,15 @@ def fit(data: Data, options: Options, method: Choice, report: Report, with_band:
     first = _fit_as(likeliest, data, options, method, report, with_band or bool(others))
     if not others or (likeliest == "peak" and _is_whole(first)):
         return first
-    few, fits = data.averaged(_COMPARED_ROWS), {}
-    for shape in (likeliest, *others):
-        try:
-            is_done = shape == likeliest and few is data
-            fits[shape] = first if is_done else _fit_as(shape, few, options, method, report)
-        except InputError:  # such as an onset that the noise would hide
-            continue
+    few = data.averaged(_COMPARED_ROWS)
+    fits = {likeliest: first if few is data else _fit_as(likeliest, few, options, method, report)}
+    for shape in others:
+        with suppress(InputError):  # such as an onset that the noise would hide
+            fits[shape] = _fit_as(shape, few, options, method, report)
     # The doubt goes to an onset, the more so if it explains why y is on the move in its first rows.
     head_start = 8 if abs(first.signal[0]) > 0.2 * np.abs(first.signal).max() else 4
     scores = {k: each.log_evidence + head_start * (k == "onset") for k, each in fits.items()}
-    best, *beaten = sorted(scores, key=scores.__getitem__, reverse=True) or [likeliest]
+    best, *beaten = sorted(scores, key=scores.__getitem__, reverse=True)
     found = first if best == likeliest else fits[best]
     if best != likeliest and few is not data:
         found = _fit_as(best, data, options, method, report, with_band)

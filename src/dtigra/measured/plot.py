@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 from dtigra.files.pictures import save_figure
 
-_BLUE = "#0072b2"
+_BLUE, _RED, _PINK = "#0072b2", "#d55e00", "#cc79a7"
 _MOST_ALTERNATIVES = 3
 
 
@@ -22,12 +22,10 @@ def picture(run: xr.Dataset) -> Figure:
     data.plot(run.s, run["data"], ".", color="0.6", markersize=3, label="data")
     data.plot(run.s, run["fit"], color=_BLUE, label="fit")
     if run.background_kind != "none":
-        data.plot(
-            run.s, run.background, "--", color="#d55e00", label=f"{run.background_kind} background"
-        )
+        data.plot(run.s, run.background, "--", c=_RED, label=f"{run.background_kind} background")
     if "bad_row" in run:  # at the edge, if they lie beyond the good rows' range
         heights = run.bad_y.clip(*data.set_ylim(data.get_ylim()))
-        data.plot(run.bad_s, heights, "x", color="#cc79a7", clip_on=False, label="left out")
+        data.plot(run.bad_s, heights, "x", color=_PINK, clip_on=False, label="left out")
     data.set_ylabel(run.y_name, parse_math=False)
     data.tick_params(labelbottom=False)
     data.legend()
@@ -38,14 +36,12 @@ def picture(run: xr.Dataset) -> Figure:
     residual.set_ylabel("data − fit")
     residual.legend(fontsize=8)
     answer.axhline(0, color="0.8", linewidth=0.5)
-    answer.fill_between(
-        run.t, run.f_low, run.f_high, color=_BLUE, alpha=0.25, lw=0, label="95% band"
-    )
+    answer.fill_between(run.t, run.f_low, run.f_high, fc=_BLUE, alpha=0.25, lw=0, label="95% band")
     steps = "steps-mid" if run.basis.startswith("haar") else "default"
     answer.plot(run.t, run.f, color=_BLUE, drawstyle=steps, label="f")
     for k, other in enumerate(run.get("alternatives", [])[:_MOST_ALTERNATIVES]):
         label = None if k else "not unique: these fit too"
-        answer.plot(run.t, other, color="#d55e00", drawstyle=steps, lw=0.6, zorder=1, label=label)
+        answer.plot(run.t, other, color=_RED, drawstyle=steps, lw=0.6, zorder=1, label=label)
     answer.set(xlabel="t", ylabel="f(t)")
     answer.legend()
     return figure

@@ -33,6 +33,8 @@ class Model(NamedTuple):
     wavelets: Haar | Wavelet  # on a longer interval than f's
     knots: int
     intervals: int  # of f
+    positions: Vector  # of the rows, in intervals
+    weights: Vector
 
     @classmethod
     def of(cls, positions: Vector, weights: Vector, options: Options) -> "Model":
@@ -42,50 +44,28 @@ class Model(NamedTuple):
         length = 1 << ((intervals if is_haar else intervals * 5 // 4) - 1).bit_length()
         wavelets = Haar(length) if is_haar else Wavelet(length, str(options.wavelet))
         sampled = Sampled(Autoconvolution(knots), positions, weights) @ Resize(intervals, knots)
-        return cls(sampled @ (Resize(length, intervals) @ wavelets), wavelets, knots, intervals)
+        operator = sampled @ (Resize(length, intervals) @ wavelets)
+        return cls(operator, wavelets, knots, intervals, positions, weights)
 
     def f(self, x: Vector) -> Vector:
         return self.wavelets(x)[: self.intervals]
 
 
 def _coarse_start(
-    problem: Problem,
-    model: Model,
-    positions: Vector,
-    weights: Vector,
-    options: Options,
-    method: Choice,
+    problem: Problem, model: Model, options: Options, method: Choice
 ) -> tuple[Vector | None, int]:
     """A start from the means of groups of rows, where searching is cheap; and its evaluations."""
-    group = 1 << max(0, (positions.size // COARSE_ROWS).bit_length() - 1)
+    rows = np.array([problem.data, model.positions, model.weights])
+    group = 1 << max(0, (rows.shape[1] // COARSE_ROWS).bit_length() - 1)
     if group < 4 or needs_start(method):
         return None, 0
-    used = positions.size - positions.size % group
-    y, places, weights = (
-        v[-used:].reshape(-1, group).mean(axis=1) for v in (problem.data, positions, weights)
-    )
+    y, places, weights = rows[:, rows.shape[1] % group :].reshape(3, -1, group).mean(axis=2)
     coarse = Model.of(places / group, weights, options)
     # A start need not be exact, and the means are not.
     noise = max(problem.delta / 2, 1e-3 * WORKING_NORM)
     found = run_method(method, Problem(coarse.operator, y, noise, problem.p), None)
     f = np.resize(coarse.wavelets(found.x).repeat(group), model.wavelets.domain.size)
     return model.wavelets.coefficients(f), found.evaluations
-
-
-def _noise(y: Vector, given: float | None, source: str, estimate: float) -> tuple[float, str]:
-    """The rms of the noise, and where that figure comes from."""
-    size = rms(y)
-    if given is not None:
-        level = given
-    elif estimate < LEAST_ESTIMATE * size:
-        level, source = LEAST_ESTIMATE * size, "estimated: the data look cleaner than this floor"
-    else:
-        level, source = estimate, "estimated from the data"
-    if level >= size / 2:
-        raise InputError(
-            f"the noise {level:.3g} ({source}) hides the data, whose rms is {size:.3g}"
-        )
-    return level, source
 
 
 def _sign(f: Vector) -> float:
@@ -111,32 +91,34 @@ def _run(
 
 
 def fit_wavelets(data: Data, options: Options, method: Choice, report: Report) -> Estimate:
-    estimate = estimate_noise(data.y)
-    samples = place(data.s, data.y, options.onset, estimate)
-    y, weights, given = data.y[samples.used], np.ones(samples.positions.size), None
+    noise, noise_source = estimate_noise(data.y), "estimated from the data"
+    samples = place(data.s, data.y, options.onset, noise)
+    y, weights = data.y[samples.used], np.ones(samples.positions.size)
     if data.sigma is not None:  # weigh the rows so that all have the median's noise
-        given = float(np.median(sigma := data.sigma[samples.used]))
-        weights = given / sigma
-    noise, noise_source = _noise(weights * y, given, data.noise_source, estimate)
+        noise, noise_source = float(np.median(data.sigma[samples.used])), data.noise_source
+        weights = noise / data.sigma[samples.used]
+    elif noise < (least := LEAST_ESTIMATE * rms(y)):
+        noise, noise_source = least, "estimated: the data look cleaner than this floor"
+    if noise >= (size := rms(weights * y)) / 2:
+        raise InputError(f"the noise {noise:.3g} ({noise_source}) hides the data of rms {size:.3g}")
     model = Model.of(samples.positions, weights, options)
     # The solver works on (0, 1) with data of a fixed size; these two factors undo that.
-    y_unit = rms(weights * y) / WORKING_NORM
+    y_unit = size / WORKING_NORM
     f_unit = math.sqrt(y_unit) / math.sqrt(model.knots * samples.spacing)
 
     problem = Problem(model.operator, weights * y / y_unit, noise / y_unit, options.p or USUAL_P)
-    x0, spent = _coarse_start(problem, model, samples.positions, weights, options, method)
+    x0, spent = _coarse_start(problem, model, options, method)
     result, records = _run(problem, method, x0, report)
     doubt = 1.2 + 4 / math.sqrt(y.size)  # the estimate is off by about 1/√rows
     is_near_miss = result.status == Status.STALLED and result.residual < doubt * problem.delta
-    if given is None and is_near_miss:
+    if data.sigma is None and is_near_miss:
         problem = Problem(model.operator, problem.data, result.residual, options.p or USUAL_P)
         result, records = _run(problem, method, x0, report)
         noise_source = "estimated from the data, and raised to what a first fit could reach"
 
     f, level = model.f(result.x), problem.delta * y_unit
     records = [record._replace(x=_sign(f) * record.x) for record in records]
-    basis = f"{options.wavelet or USUAL_WAVELET} wavelets"
-    rule = "the discrepancy principle"
+    basis, rule = f"{options.wavelet or USUAL_WAVELET} wavelets", "the discrepancy principle"
     return Estimate(
         s=samples.onset + samples.spacing * samples.positions,
         y=y,

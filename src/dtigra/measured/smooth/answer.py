@@ -85,6 +85,10 @@ class Answer:
         x = shares(self.fits) @ np.array([fit.x for fit in self.fits])
         return replace(self.fits[0], x=x, steps=max(fit.steps for fit in self.fits))
 
+    @cached_property
+    def f(self) -> Vector:
+        return self._values(self.t, self.mean.c)
+
     def samples(self, t: Vector, count: int = 1000) -> Vector:
         """Functions that the data allow, one in each column. The same ones in every run.
 
@@ -147,7 +151,7 @@ class Answer:
             noise=self.height * deviations,
             noise_level=self.height * problem.delta / math.sqrt(s.size),
             t=self.t,
-            f=self._values(self.t, mean.c),
+            f=self.f,
             choices=choices,
             trace=Trace(problem, records, spent, self.height, self.f_unit),
             sensitivity=self.sensitivity(),
