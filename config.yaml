@@ -58,12 +58,13 @@ solve:  # our solver; the comparison uses it, and so do wavelet fits of data fil
 #   sweep: {tigra: {factor: [0.5, 0.7], step: {cap: [0.01, 0.02]}}}
 sweep: {}
 
-store:  # iterates kept besides the last of each level, at most 4 GiB in a cell
+store:  # which iterates a cell keeps besides the last of each level; at most 4 GiB in all
   per_decade: 20  # about this many for each tenfold of the step count
-  every: 0  # also every m-th; 0 for none
+  every: 0  # a number m keeps every m-th iterate too; 0 keeps no more
 
 replication:  # runs the paper's cells that are in the grid
-  draws: null  # of noise and start for each cell, at most 10000; null: 100 for Table 1, else 20
+  # Draws of noise and start for each cell, at most 10000. null means 100 for Table 1, and else 20.
+  draws: null
   steps_per_job: 2e6  # a cell's draws are split into jobs of about this size
 
 comparison:

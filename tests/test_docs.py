@@ -26,6 +26,13 @@ def test_links_lead_somewhere(page):
     assert [target for target in targets if not (page.parent / target).exists()] == []
 
 
+def test_readme_lists_each_page_once_in_four_groups():
+    groups = dict(re.findall(r"(?m)^### (.+)\n\n((?:\|.*\n)+)", PAGES[0].read_text()))
+    assert list(groups) == ["Reproduce", "Experiment", "Solve", "Look up"]
+    listed = re.findall(r"\]\(docs/([\w-]+\.md)\)", "".join(groups.values()))
+    assert sorted([*listed, "index.md"]) == sorted(page.name for page in PAGES[1:])
+
+
 def test_own_operator_tutorial_runs(capsys):
     exec("".join(blocks("docs/own-operator.md", "python")), {})
     assert capsys.readouterr().out.split() == ["converged", "True"] * 2
