@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from spectra import spectrum
 
-from dtigra import cli
+from dtigra import Result, Status, cli
 from dtigra.measured import deautoconvolve, fitting
 from dtigra.measured.bad_rows import bad_rows
 from dtigra.measured.data import Data
@@ -152,3 +152,28 @@ def test_a_constant_y_after_an_onset_has_a_band():
     run = deautoconvolve(S[1:41] - 5, np.ones(40), onset=0)
     assert run.f.values[20] == pytest.approx(1 / np.sqrt(np.pi * run.t.values[20]), rel=0.1)
     assert np.isfinite(run.f_high).all()
+
+
+def test_a_dip_keeps_its_own_sign_in_the_fit():
+    run = deautoconvolve(S, 2000 - PEAK + NOISE, background="constant")
+    assert run.background.values == pytest.approx(2000, abs=10)
+    assert run.fit.values == pytest.approx(2000 - PEAK, abs=15)
+
+
+def test_a_whole_peak_from_zero_needs_no_second_fit(monkeypatch):
+    monkeypatch.setattr(fitting, "fit_wavelets", None)
+    assert is_right(deautoconvolve(S, PEAK + NOISE, background="none"))
+
+
+def test_shapes_are_compared_on_means_but_the_answer_has_all_rows(monkeypatch):
+    monkeypatch.setattr(fitting, "_COMPARED_ROWS", 60)
+    run = deautoconvolve(S[:120], 3000 + 1000 * np.tanh(S[:120] / 2 - 2.5) + NOISE[:120])
+    assert (run.attrs["shape"], run.sizes["s"]) == ("onset", 120)
+    means = Data(S[:9], S[:9], np.full(9, 6.0), "", "s", []).averaged(2)
+    assert (means.s, means.sigma) == (pytest.approx(S[[2]]), pytest.approx([6 / np.sqrt(5)]))
+
+
+def test_a_wavelet_fit_that_converged_can_still_fail(steep_fit):
+    search = Result(steep_fit.f, Status.CONVERGED, 1, 1, 1, 1, 1)
+    blank = replace(steep_fit, background=steep_fit.fit - 1, search=search)
+    assert judge(blank, Data(S, blank.y, None, "", "s", [])).status == "stalled"
