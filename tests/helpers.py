@@ -6,6 +6,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import forked
 import numpy as np
 import yaml
 
@@ -76,17 +77,22 @@ class Checkout:
         return [sys.executable, "-m", "snakemake", *arguments]
 
     def snakemake(self, *arguments, succeeds=True, cores="2", env=None, cwd=None):
-        done = subprocess.run(
-            self.command("--cores", cores, "--nolock", *arguments),
-            cwd=cwd or self.folder,
-            env=os.environ | (env or {}),
-            text=True,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.STDOUT,
-            timeout=900,
-        )
-        assert (done.returncode == 0) == succeeds, done.stdout
-        return done.stdout
+        words, cwd = ("--cores", cores, "--nolock", *arguments), cwd or self.folder
+        if env is None and "PYTHONPATH" not in os.environ:
+            code, output = forked.snakemake(words, cwd)
+        else:  # Python reads its variables when it starts
+            done = subprocess.run(
+                self.command(*words),
+                cwd=cwd,
+                env=os.environ | (env or {}),
+                text=True,
+                stdout=subprocess.PIPE,
+                stderr=subprocess.STDOUT,
+                timeout=900,
+            )
+            code, output = done.returncode, done.stdout
+        assert (code == 0) == succeeds, output
+        return output
 
     def planned(self, *arguments):
         """The first output of each job that would run, below results/."""

@@ -136,7 +136,10 @@ def test_reference_minimiser_is_stationary(p):
     x = local_minimiser(problem, TRUTH, 0.005)
     gradient = np.abs(problem.gradient(x, 0.005)) / 0.005
     assert gradient[np.abs(x) > 1e-5].max() < 1e-3
-    assert gradient.max() < 1e-2  # J_p is so steep at zero that this moves x by 1e-10
+    # J_p is so steep at zero that the small coefficients are judged by where they should be.
+    misfit_gradient = problem.gradient(x, 0)
+    stationary = -np.sign(misfit_gradient) * np.abs(misfit_gradient / 0.005) ** (1 / (p - 1))
+    assert np.abs(x - stationary)[np.abs(x) <= 1e-5].max(initial=0) < 1e-6
 
 
 def test_chunks_balance_the_load_and_fill_gaps(tmp_path):

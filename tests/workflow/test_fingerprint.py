@@ -1,3 +1,5 @@
+from importlib import metadata
+
 import pytest
 
 from dtigra_runtime import fingerprint as module
@@ -31,3 +33,10 @@ def test_every_form_of_import_is_followed(tmp_path, monkeypatch, statement):
     first = after_editing("root")
     assert after_editing("other") == first
     assert len({first, *map(after_editing, ("near", "far", "__init__"))}) == 4
+
+
+def test_a_program_does_not_hide_the_library_of_its_name(tmp_path, monkeypatch):
+    (tmp_path / "numba").write_text("#!/bin/sh")
+    (tmp_path / "root.py").write_text("import numba")
+    monkeypatch.syspath_prepend(tmp_path)
+    assert f"numba {metadata.version('numba')}" in module._imports(tmp_path / "root.py")

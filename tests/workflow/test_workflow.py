@@ -89,8 +89,7 @@ def test_another_workflow_can_use_ours_as_a_module(project, tmp_path):
     assert "paper/results/figures/evaluations.pdf" in project.snakemake("-n", cwd=tmp_path)
 
 
-@pytest.mark.parametrize("is_first", [True, False], ids=["import first", "module first"])
-def test_as_a_module_we_leave_the_parent_alone(project, tmp_path, is_first):
+def test_as_a_module_we_leave_the_parent_alone(project, tmp_path, monkeypatch):
     (tmp_path / "workflow/scripts").mkdir(parents=True)
     (tmp_path / "workflow/helpers.py").write_text("WORD = 'mine'")
     (tmp_path / "workflow/scripts/cell.py").write_text("WORD = 'too'")
@@ -101,15 +100,15 @@ def test_as_a_module_we_leave_the_parent_alone(project, tmp_path, is_first):
 
     def variables(*parts):
         (tmp_path / "Snakefile").write_text("".join(parts))
-        project.snakemake("a", "--force", cwd=tmp_path, env={"PATH": os.defpath})
+        project.snakemake("a", "--force", cwd=tmp_path, env={})
         lines = (tmp_path / "a").read_text().splitlines()
         return [line for line in lines if not line.startswith("DTIGRA_")]
 
-    with pytest.MonkeyPatch.context() as patch:
-        for name in ("HDF5_USE_FILE_LOCKING", "HDF5_PLUGIN_PATH"):
-            patch.delenv(name, raising=False)
-        alone = variables(theirs, rule)
-        assert variables(*((theirs, ours) if is_first else (ours, theirs)), rule) == alone
+    monkeypatch.setenv("PATH", os.defpath)
+    for name in ("HDF5_USE_FILE_LOCKING", "HDF5_PLUGIN_PATH"):
+        monkeypatch.delenv(name, raising=False)
+    alone = variables(theirs, rule)
+    assert variables(theirs, ours, rule) == variables(ours, theirs, rule) == alone
     assert alone[0] == "mine too"
 
 

@@ -85,7 +85,9 @@ def _statements(body: list[ast.stmt]) -> Iterator[ast.stmt]:
 
 def _is_library(package: str, path: list[Path]) -> bool:
     """Not the user's own code. A cluster's modules install libraries on PYTHONPATH too."""
-    folder = next((folder for folder in path if package in _entries(folder)), None)
+    # A name alone proves nothing: the folder of `snakemake` also holds a program called numba.
+    named = (folder for folder in path if package in _entries(folder))
+    folder = next((f for f in named if _module(f, package) or (f / package).is_dir()), None)
     return folder is None or (_has_libraries(folder) and bool(_versions(package)))
 
 

@@ -18,7 +18,7 @@ def compile_kernels() -> None:
     powers.add_and_norm(v, 1.0, v, 2.0, out)
     powers.add_and_power(v, 1.0, v, 2.0, out, np.empty(n))
     powers.norm(powers.signed_power(v, 2.0), 2.0)
-    powers.power(2.0, 2.0)
+    powers.power(powers.dot(v, v), 2.0)
     shrinkage.shrink(v, v, 1.5)
     two_loop.apply_inverse_hessian(out, np.arange(n), v, v, np.ones((1, n)), np.ones((1, n)), 1)
     start, schedule, stop = (v, v, 1.0, 1.0, 0), (1.0, 1.0, 0.0), (0.0, 0.0, 1)
