@@ -92,6 +92,8 @@ def swept_keys(*methods):
 
 
 def swept_files(_wildcards):
+    if "sweep" in CONFIG.choices:
+        sys.exit("Error in the config: a plug-in has taken the name sweep; rename it to run sweeps")
     if not CONFIG.sweep:
         sys.exit("Error in the config: sweep is empty; add --config 'sweep={tigra: {tau: [2, 3]}}'")
     return [

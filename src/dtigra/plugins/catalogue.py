@@ -19,6 +19,7 @@ from dtigra.plugins.settings import checked, keywords
 
 _PACKAGE = Path(__file__).resolve().parent.parent
 _ARGUMENTS = {"method": ("problem", "x0"), "case": ()}  # what comes before the settings
+_YIELDING = {"phase", "transmission"}  # 0.1.0 left these names free, so a plug-in may have them
 
 
 @cache
@@ -156,8 +157,10 @@ def catalogue(plugins: Iterable[str] = ()) -> dict[str, Choice]:
     choices: dict[str, Choice] = {}
     for plugin in [None, *plugins]:
         for each in _theirs(_located(plugin)) if plugin else _ours():
+            if (key := each.name.lower()) in _YIELDING & choices.keys() and not choices[key].plugin:
+                del choices[key]
             for other in (choice.declared for choice in choices.values()):
-                if other.name.lower() == each.name.lower() and other is not each:
+                if other.name.lower() == key and other is not each:
                     raise PluginError(
                         f"{each.file}: the name {each.name} is taken twice, here and by the "
                         f"{other.kind} in {other.file}; rename one"

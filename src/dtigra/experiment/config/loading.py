@@ -1,6 +1,7 @@
 """The whole config: its own keys, and a section for each method and case."""
 
 import math
+from collections.abc import Container
 from functools import cached_property
 from itertools import product
 from typing import Any, Self
@@ -16,7 +17,8 @@ from dtigra.plugins.faults import ConfigError, PluginError, explained, refuse_un
 
 MAX_STORED_GIB = 4
 MAX_SWEPT_RUNS = 5000
-_RESERVED = [*Keys.model_fields, PAPER_SECTION, "oracle"]
+# 0.1.0 left the name sweep free. A plug-in that has it keeps that key for its settings.
+_RESERVED = {*Keys.model_fields, PAPER_SECTION, "oracle"} - {"sweep"}
 _UNKNOWN_WORK = Work(10_000, 200_000, 300)
 
 
@@ -128,10 +130,15 @@ def _with_checked_sweep(config: Config) -> Config:
     return config
 
 
-def load_config(values: dict[str, Any]) -> Config:
+def _keys(values: dict[str, Any], names: Container[str]) -> Keys:
     with explained():
-        keys = Keys.model_validate({k: v for k, v in values.items() if k in Keys.model_fields})
-    config = Config.model_construct(**dict(keys), choices=_choices(values, keys.plugins))
+        return Keys.model_validate({key: values[key] for key in values if key in names})
+
+
+def load_config(values: dict[str, Any]) -> Config:
+    choices = _choices(values, _keys(values, ["plugins"]).plugins)
+    keys = _keys(values, Keys.model_fields.keys() - choices.keys())
+    config = Config.model_construct(**dict(keys), choices=choices)
     with explained("grid.methods"):
         for name in config.grid.methods:
             config.method(name).check_p(min(config.grid.p))
