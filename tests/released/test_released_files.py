@@ -1,4 +1,4 @@
-"""The files that release b22c6db wrote open whole."""
+"""The files that earlier releases wrote open whole."""
 
 import json
 from pathlib import Path
@@ -13,31 +13,47 @@ from dtigra.files import load_grid, load_histories
 from dtigra.files.netcdf import read_dataset, read_parts, write_dataset
 
 HERE = Path(__file__).parent
-RESULTS = HERE / "results"
+RESULTS = HERE / "b22c6db/results"
 CELL = "runs/{}/p1.6_delta0.05_norm500.nc"
 METHODS = ("landweber", "solve", "tigra")
 # A variable of each file, and the sum of its values as the release read them.
 KNOWN = {
-    "answers/tigra.nc": ("data", 684.493),
-    "results/comparison/solve_at_tigra_tau.nc": ("error", 0.5940370051339454),
-    "results/comparison/suite/oracle/steps.nc": ("error", 0.12844779567745448),
-    "results/comparison/suite/tigra/steps.nc": ("error", 4.116011212034546),
-    "results/data/noisy_delta0.05.nc": ("data", -18.863967755651295),
-    "results/data/truth.nc": ("data", -18.470562748477164),
-    "results/own/every_key.nc": ("data", 684.493),
-    "results/replication/draws/minimiser/p1.6_delta0.05_norm1_draws0-2.nc": ("iterations", 594),
-    "results/replication/draws/tigra/p1.6_delta0.05_norm1_draws0-2.nc": ("iterations", 594),
-    "results/runs/landweber/p1.6_delta0.05_norm500.nc": ("error", 1483.8603508539557),
-    "results/runs/solve/p1.6_delta0.05_norm500.nc": ("error", 213.9861486678359),
-    "results/runs/tigra/p1.6_delta0.05_norm500.nc": ("error", 1122.264245840383),
+    "b22c6db": {
+        "answers/tigra.nc": ("data", 684.493),
+        "results/comparison/solve_at_tigra_tau.nc": ("error", 0.5940370051339454),
+        "results/comparison/suite/oracle/steps.nc": ("error", 0.12844779567745448),
+        "results/comparison/suite/tigra/steps.nc": ("error", 4.116011212034546),
+        "results/data/noisy_delta0.05.nc": ("data", -18.863967755651295),
+        "results/data/truth.nc": ("data", -18.470562748477164),
+        "results/own/every_key.nc": ("data", 684.493),
+        "results/replication/draws/minimiser/p1.6_delta0.05_norm1_draws0-2.nc": ("iterations", 594),
+        "results/replication/draws/tigra/p1.6_delta0.05_norm1_draws0-2.nc": ("iterations", 594),
+        "results/runs/landweber/p1.6_delta0.05_norm500.nc": ("error", 1483.8603508539557),
+        "results/runs/solve/p1.6_delta0.05_norm500.nc": ("error", 213.9861486678359),
+        "results/runs/tigra/p1.6_delta0.05_norm500.nc": ("error", 1122.264245840383),
+    },
+    "c21dd8c": {
+        "results/cases/phase/data/truth.nc": ("data", 4.0765479370236575),
+        "results/cases/phase/runs/sweep/p1.6_delta0.05_norm1.nc": ("error", 8.895648663449057),
+        "results/cases/phase/runs/transmission/p1.6_delta0.05_norm1.nc": (
+            "error",
+            1.405007543242054,
+        ),
+        "results/comparison/draws/tigra/p1.6_delta0.05_norm1.nc": ("error", 0.7270354610076832),
+        "results/own/peak.nc": ("data", 21.2377),
+        "results/runs/irgnm/p1.6_delta0.05_norm1.nc": ("error", 4.684586060789186),
+        "results/runs/sweep/p1.6_delta0.05_norm1.nc": ("error", 6.977457088648053),
+        "results/runs/tigra/p1.6_delta0.05_norm1.nc": ("error", 33.982924820902205),
+    },
 }
+FILES = {f"{release}/{name}": sums for release in KNOWN for name, sums in KNOWN[release].items()}
 
 
 def test_no_file_is_lost_or_left_out():
-    assert {path.relative_to(HERE).as_posix() for path in HERE.rglob("*.nc")} == KNOWN.keys()
+    assert {path.relative_to(HERE).as_posix() for path in HERE.rglob("*.nc")} == FILES.keys()
 
 
-@pytest.mark.parametrize("name", KNOWN)
+@pytest.mark.parametrize("name", FILES)
 def test_a_file_opens_whole(name):
     with netCDF4.Dataset(HERE / name) as raw:
         raw.set_auto_mask(False)
@@ -51,7 +67,7 @@ def test_a_file_opens_whole(name):
                 np.testing.assert_array_equal(read[key].values, variable[...], key)
             for key in set(raw.ncattrs()) - {"format_version", "coordinates"}:
                 np.testing.assert_array_equal(read.attrs[key], raw.getncattr(key), key)
-    key, total = KNOWN[name]
+    key, total = FILES[name]
     assert whole[key].sum() == pytest.approx(total, rel=1e-12)
 
 

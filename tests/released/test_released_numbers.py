@@ -18,7 +18,7 @@ def amplifies_rounding(cell):
 
 
 def test_every_cell():
-    rows = read_csv(ROOT / "tests/released/cells.csv")
+    rows = read_csv(ROOT / "tests/released/b22c6db/cells.csv")
     assert len(rows) == 72
     for row in rows:
         cell = Cell(row["method"], *(float(row[key]) for key in Cell._fields[1:]))

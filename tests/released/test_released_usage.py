@@ -1,4 +1,4 @@
-"""A script, commands and a config for release b22c6db still run, and give its numbers."""
+"""A script, commands and a config for each release still run, and give its numbers."""
 
 import json
 import re
@@ -15,13 +15,22 @@ from helpers import ROOT, Checkout, read_csv
 from dtigra import cli
 
 HERE = Path(__file__).parent
-COMMANDS = (HERE / "commands.txt").read_text().splitlines()[1:]
+# Each release, and the options under which today's workflow does what it did.
+RELEASES = {"b22c6db": ("--config", "starts=shared", "tigra={stop: level}"), "c21dd8c": ()}
+COMMANDS = [
+    (release, line)
+    for release in RELEASES
+    for line in (HERE / release / "commands.txt").read_text().splitlines()[1:]
+]
 # `solve` reaches the same minimiser by another path, and so stops a little elsewhere.
 TOLERANCES = {"default.csv": 1e-3, "solve.csv": 1e-3, "full_by_default.csv": 1e-3}
-# These runs amplify rounding, or rest on SciPy's minimiser, which stops where rounding has it.
-SENSITIVE = re.compile("landweber/.*norm500|suite/|minimiser/")
+TOLERANCES["peak_f.csv"] = 0.02  # the spline fit tunes α in another way
+TANGENTS = 1e-5  # the release took some by finite differences
+# Solved in another way now, so the workflow does not remake these.
+OTHER_PATH = re.compile("solve|own/peak")
+# These runs amplify rounding, or rest on finite differences or on where SciPy's minimiser stops.
+SENSITIVE = re.compile("landweber/.*norm500|suite/|minimiser/|irgnm/")
 LOOSELY = 0.1
-AS_RELEASED = ("--config", "starts=shared", "tigra={stop: level}")
 
 
 def assert_same(found, released, name, tolerance=1e-8):
@@ -43,26 +52,29 @@ def assert_same_file(path, released):
         ends = {"record": [0, -1]} if "record" in found.dims else {}
         found, released, tolerance = found.isel(ends), released.isel(ends), LOOSELY
         released = released.drop_vars("minimiser_gradient", errors="ignore")  # zero but for that
+    if "irgnm/" in path.as_posix():  # an exact derivative costs fewer calls
+        released = released.drop_vars("evaluations_so_far")
     for name, variable in released.variables.items():
         assert_same(found[name].values, variable.values, f"{name} in {path.name}", tolerance)
 
 
 @pytest.fixture
-def folder(tmp_path):
-    for name in ("scan.csv", "full.txt", "config.yaml"):
-        shutil.copy(HERE / name, tmp_path)
+def folder(release, tmp_path):
+    """The user's folder, with the release's inputs and results. All have today's date."""
+    shutil.copytree(HERE / release, tmp_path, copy_function=shutil.copy, dirs_exist_ok=True)
     return tmp_path
 
 
-def test_the_script(capsys):
-    runpy.run_path(str(HERE / "script.py"))
+@pytest.mark.parametrize("release", RELEASES)
+def test_the_script(release, capsys):
+    runpy.run_path(str(HERE / release / "script.py"))
     found = json.loads(capsys.readouterr().out)
-    for name, released in json.loads((HERE / "script.json").read_text()).items():
-        assert_same(found[name], released, name)
+    for name, released in json.loads((HERE / release / "script.json").read_text()).items():
+        assert_same(found[name], released, name, TANGENTS if "tangent" in name else 1e-8)
 
 
-@pytest.mark.parametrize("line", COMMANDS)
-def test_a_command(line, folder, monkeypatch):
+@pytest.mark.parametrize(("release", "line"), COMMANDS)
+def test_a_command(release, line, folder, monkeypatch):
     code, _, *words = shlex.split(line)
     monkeypatch.chdir(folder)
     try:
@@ -76,40 +88,46 @@ def test_a_command(line, folder, monkeypatch):
     if "--plot" in words:
         assert output.with_suffix(".png" if words[-1] == "--plot" else ".svg").exists()
     if output.suffix == ".nc":
-        assert_same_file(output, HERE / "answers" / output.name)
+        assert_same_file(output, HERE / release / "answers" / output.name)
     elif code == "0":
-        found, released = read_csv(output), read_csv(HERE / "answers" / output.name)
+        found, released = read_csv(output), read_csv(HERE / release / "answers" / output.name)
         assert list(found[0]) == list(released[0])
         for name, tolerance in (("t", 1e-12), ("f", TOLERANCES.get(output.name, 1e-8))):
             columns = ([float(row[name]) for row in rows] for rows in (found, released))
             assert_same(*columns, name, tolerance)
 
 
-def snakemake(folder, *arguments):
-    options = ("-s", ROOT / "Snakefile", "--configfile", "config.yaml", *AS_RELEASED)
+def snakemake(release, folder, *arguments):
+    options = ("-s", ROOT / "Snakefile", "--configfile", "config.yaml", *RELEASES[release])
     return Checkout.empty(folder).snakemake(*arguments, *options)
 
 
-def test_the_targets_plan_every_path_and_trust_no_file_without_a_record(folder):
-    shutil.copytree(HERE / "results", folder / "results", copy_function=shutil.copy)
-    plan = snakemake(folder, "--dry-run", "all", "own", "replication", "comparison", "theory")
+def kept_results(release):
+    return [path.relative_to(HERE / release) for path in (HERE / release).glob("results/**/*.*")]
+
+
+@pytest.mark.parametrize("release", RELEASES)
+def test_the_targets_plan_every_path_and_trust_no_file_without_a_record(release, folder):
+    targets = "all", "own", "replication", "comparison", "theory", *kept_results(release)
+    plan = snakemake(release, folder, "--dry-run", *targets)
     planned = set(", ".join(re.findall(r"^    output: (.+)", plan, re.MULTILINE)).split(", "))
-    assert set((HERE / "paths.txt").read_text().split()) - planned == set()
+    assert set((folder / "paths.txt").read_text().split()) - planned == set()
 
 
-def test_the_config_gives_the_releases_numbers_in_its_results_folder(folder):
-    shutil.copytree(HERE / "results", folder / "results")
-    # Not those that depend on the path of `solve`.
-    kept = [path.relative_to(HERE) for path in HERE.glob("results/**/*.*")]
-    kept = [path for path in kept if "solve" not in str(path)]
-    snakemake(folder, *kept, "results/tables/methods.csv")
+@pytest.mark.parametrize("release", RELEASES)
+def test_the_config_gives_the_releases_numbers_in_its_results_folder(release, folder):
+    kept = [path for path in kept_results(release) if not OTHER_PATH.search(path.as_posix())]
+    copied = {path: (folder / path).stat().st_mtime_ns for path in kept}
+    snakemake(release, folder, *kept, "results/tables/methods.csv")
 
     for path in kept:
-        assert (folder / path).stat().st_mtime > (HERE / path).stat().st_mtime
+        assert (folder / path).stat().st_mtime_ns > copied[path]
         if path.suffix == ".nc":
-            assert_same_file(folder / path, HERE / path)
+            assert_same_file(folder / path, HERE / release / path)
             continue
-        for found, released in zip(read_csv(folder / path), read_csv(HERE / path), strict=True):
+        for found, released in zip(
+            read_csv(folder / path), read_csv(HERE / release / path), strict=True
+        ):
             assert list(found) == list(released)
             assert found.pop("status") == released.pop("status")
             numbers = ([float(text or "nan") for text in row.values()] for row in (found, released))
@@ -118,7 +136,7 @@ def test_the_config_gives_the_releases_numbers_in_its_results_folder(folder):
             assert next(numbers) == pytest.approx(next(numbers), rel=tolerance, nan_ok=True)
 
 
-def test_touch_adopts_a_file_without_a_record(folder):
-    shutil.copytree(HERE / "results/data", folder / "results/data")
-    snakemake(folder, "--touch", "results/data/truth.nc")
-    assert "Nothing to be done" in snakemake(folder, "--dry-run", "results/data/truth.nc")
+@pytest.mark.parametrize("release", ["b22c6db"])
+def test_touch_adopts_a_file_without_a_record(release, folder):
+    snakemake(release, folder, "--touch", "results/data/truth.nc")
+    assert "Nothing to be done" in snakemake(release, folder, "--dry-run", "results/data/truth.nc")
