@@ -76,15 +76,12 @@ def _with_shape(name: str, values: Any, array: Array, shape: Shape) -> Array:
     return array.reshape(shape)
 
 
-def as_matrix(
-    name: str, values: Any, rows: int | None = None, columns: int | None = None
-) -> Vector:
+def as_matrix(name: str, values: Any, rows: int | None = None) -> Vector:
     """A fresh float64 copy of a real, two-dimensional array."""
     array = as_array(name, values)
     if array.ndim != 2:
         raise ValueError(f"{name} has shape {array.shape}; it must have two dimensions")
-    wanted = rows or array.shape[0], array.shape[1] if columns is None else columns
-    if array.shape != wanted:
+    if array.shape != (wanted := (rows or len(array), array.shape[1])):
         raise ValueError(f"{name} has shape {array.shape}; it must have shape {wanted}")
     return array
 
