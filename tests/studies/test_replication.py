@@ -186,8 +186,8 @@ def test_the_target_reports_and_keeps_finished_chunks(tmp_path):
     assert (late.iterations >= runs.iterations).all() and (late.residual < runs.residual).any()
 
     page = (folder / "report.html").read_text()
-    assert page.index("Verdict") < page.index("<img") < page.index("<details>")
-    assert page.count('src="data:image/png') == page.count("src=") == 4
+    assert page.index("Set against 3 new draws") < page.index("<img") < page.index("<table>")
+    assert page.count('src="data:image/png') == page.count("src=") == 5
     medians = (f"{np.median(run.iterations):.0f}" for run in (runs, late))
     assert re.search("/ 349 / .*/ {} / .*/ {} / ".format(*medians), page)
     assert "the config changes grid, landweber" in page

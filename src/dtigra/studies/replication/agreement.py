@@ -7,7 +7,7 @@ import numpy as np
 
 from dtigra.arrays import Vector
 from dtigra.experiment.markup import Row
-from dtigra.studies.published import TABLE_NUMBERS
+from dtigra.studies.published import SYMBOLS, TABLE_NUMBERS
 from dtigra.studies.replication.values import Value
 
 SIGNIFICANCE = 0.05
@@ -65,6 +65,10 @@ class Verdict:
     @property
     def quantity(self) -> str:
         return self.values[0].quantity
+
+    @property
+    def name(self) -> str:
+        return f"Table {TABLE_NUMBERS[self.values[0].cell.method]}, {SYMBOLS[self.quantity]}"
 
     @property
     def draws(self) -> int:

@@ -31,6 +31,7 @@ class Claim:
     test: str
     checks: list[Check]
     remark: str = ""
+    is_the_papers: bool = True
 
     @property
     def verdict(self) -> str:
@@ -246,6 +247,7 @@ def minimiser(evidence: Evidence) -> Claim:
         "it is not proved global.",
         checks,
         f"The median distance is {np.median(distances):.0%}." if distances else "",
+        is_the_papers=False,
     )
 
 

@@ -1,4 +1,4 @@
-"""The report: verdicts, then pictures, then tables, in one self-contained page."""
+"""The report: the verdict, and then its evidence, in one self-contained page."""
 
 import base64
 from collections.abc import Mapping, Sequence
@@ -16,7 +16,8 @@ from dtigra.studies.replication import agreement, claims, conventions
 from dtigra.studies.replication.agreement import Verdict, dash_p_value, in_words, verdicts
 from dtigra.studies.replication.claims import Claim
 from dtigra.studies.replication.evidence import Evidence, label
-from dtigra.studies.replication.pictures import curves_figure, values_figure
+from dtigra.studies.replication.opening import opening
+from dtigra.studies.replication.pictures import curves_figure, ratios_figure, values_figure
 from dtigra.studies.replication.values import RULE, Value
 
 TITLE = "How well does the dual TIGRA paper replicate?"
@@ -38,14 +39,10 @@ def _folded(summary: str, table: Table) -> str:
     return f"<details>{_tag('summary', summary)}{table.html()}</details>"
 
 
-def _name(verdict: Verdict) -> str:
-    return f"Table {verdict.row()['table']}, {SYMBOLS[verdict.quantity]}"
-
-
 def _verdict_table(judged: Sequence[Verdict]) -> Table:
     lines = [
         [
-            _name(v),
+            v.name,
             str(v.draws),
             f"{v.ratio:.3f}",
             f"{v.p_value:.2g}",
@@ -81,7 +78,7 @@ def size_table(judged: Sequence[Verdict]) -> Table:
             off = [v.ratio - 1 for v in part]
             scatter = np.median([np.nanstd(v.ours) / np.nanmedian(v.ours) for v in part])
             sizes = f"{np.median(off):+.1%}", f"{min(off):+.1%} to {max(off):+.1%}"
-            lines.append([_name(verdict), starts, str(len(part)), *sizes, f"{scatter:.1%}"])
+            lines.append([verdict.name, starts, str(len(part)), *sizes, f"{scatter:.1%}"])
     caption = (
         "How far the paper’s values lie from our medians. The scatter is the relative standard "
         "deviation of our draws in the median cell. Where it is small, a small difference is "
@@ -134,8 +131,19 @@ def report(
     judged = [verdict for values in tables.values() for verdict in verdicts(values)]
     outside = [value for verdict in judged for value in verdict.values if not value.agrees]
     outside = [v for v in outside if v.quantity == "error" or not np.isnan(v.published)]
-    parts = [
-        _tag("h1", TITLE),
+    parts = [_tag("h1", TITLE)]
+    if changed:
+        warning = (
+            f"These runs do not use the paper’s setting; the config changes {', '.join(changed)}."
+        )
+        parts.append(f"<p>{_tag('mark', warning)}</p>")
+    parts += [
+        *(_tag("p", sentence) for sentence in opening(tables, judged_claims)),
+        _picture(
+            ratios_figure(judged),
+            "Each grey line is one cell of a table. Only runs that converged are shown.",
+        ),
+        _tag("h2", "The tables and the claims"),
         _tag(
             "p",
             "W. Wang, S. W. Anzengruber, R. Ramlau and B. Han, “A global minimization algorithm "
@@ -143,14 +151,6 @@ def report(
             "random draws are lost, so we ran each cell on new draws of noise and start "
             f"(seed {next(iter(evidence.runs.values())).seed}).",
         ),
-    ]
-    if changed:
-        warning = (
-            f"These runs do not use the paper’s setting; the config changes {', '.join(changed)}."
-        )
-        parts.append(f"<p>{_tag('mark', warning)}</p>")
-    parts += [
-        _tag("h2", "Verdict"),
         _verdict_table(judged).html(),
         *(_tag("p", _dashes(TABLE_NUMBERS[method], values)) for method, values in tables.items()),
         size_table(judged).html(),

@@ -8,9 +8,16 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 
 from dtigra.experiment.cells import percent, shortest
-from dtigra.experiment.style import RECONSTRUCTION_COLOUR, legend_below, panels
+from dtigra.experiment.style import (
+    RECONSTRUCTION_COLOUR,
+    legend_below,
+    log_range,
+    make_logarithmic,
+    panels,
+)
 from dtigra.operators.wavelets import Haar
 from dtigra.studies.published import CURVE_POINTS, METHOD_NAMES
+from dtigra.studies.replication.agreement import Verdict
 from dtigra.studies.replication.evidence import Evidence, label
 from dtigra.studies.replication.values import Value
 from dtigra.studies.signal_panel import signal_panel
@@ -23,6 +30,34 @@ _DISAGREES = {
     "markersize": 9,
     "label": "paper, outside our range",
 }
+
+
+def ratios_figure(judged: Sequence[Verdict]) -> Figure:
+    """A strip for each quantity of each table, and in it a line for each cell."""
+    figure, [[axis]] = panels(1, 1, "The paper’s values beside our draws")
+    figure.set_size_inches(
+        8, 1.4 + len(judged) * (0.5 + 0.012 * max(len(v.values) for v in judged))
+    )
+    labels, shown = [], [1.0]
+    for strip, verdict in enumerate(judged):
+        method = METHOD_NAMES[verdict.values[0].cell.method]
+        labels.append(f"{method}, {_TITLES[verdict.quantity]}\n{verdict.word}")
+        axis.axhline(strip + 0.5, color="0.85", linewidth=0.6)
+        known = [value for value in verdict.values if not np.isnan(value.ratio)]
+        for value, y in zip(known, np.linspace(-0.45, 0.45, len(known) + 2)[1:], strict=False):
+            ours = value.ours / np.nanmedian(value.ours)
+            ends = [np.nanmin(ours), np.nanmax(ours)]
+            axis.plot(ends, 2 * [strip + y], c="0.75", linewidth=1, label="range of our draws")
+            style = _AGREES if value.agrees else _DISAGREES
+            axis.plot(value.ratio, strip + y, **{**style, "ls": "", "markersize": 4, "zorder": 3})
+            shown += [*ends, value.ratio]
+    axis.axvline(1, color="0.3", linewidth=0.8)
+    axis.set(xlabel="value over our median", xlim=log_range(shown), ylim=(len(judged) - 0.5, -0.5))
+    axis.set_yticks(range(len(judged)), labels)
+    make_logarithmic(axis.xaxis, most=12)
+    if len(shown) > 1:
+        legend_below(figure)
+    return figure
 
 
 def values_figure(values: Sequence[Value]) -> Figure:

@@ -43,9 +43,10 @@ class Value:
 
     @property
     def ratio(self) -> float:
-        """The published value over the median of our converged draws."""
+        """The published value over the median of our converged draws, if that is above 0."""
         ours = self.ours[~np.isnan(self.ours)]
-        return self.published / float(np.median(ours)) if ours.size else np.nan
+        median = float(np.median(ours)) if ours.size else 0
+        return self.published / median if median else np.nan
 
     @property
     def rank(self) -> float | None:
