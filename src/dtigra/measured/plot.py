@@ -4,6 +4,7 @@ import textwrap
 import warnings
 from pathlib import Path
 
+import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
 
@@ -20,7 +21,9 @@ def picture(run: xr.Dataset) -> Figure:
     axes = figure.subplot_mosaic([["data", "f"], ["residual", "f"]], height_ratios=[5, 2])
     data, residual, answer = axes["data"], axes["residual"], axes["f"]
     data.plot(run.s, run["data"], ".", color="0.6", markersize=3, label="data")
-    data.plot(run.s, run["fit"], color=_BLUE, label="fit")
+    gaps = np.searchsorted(run.s, run.get("bad_s", []))  # no line is drawn across bad rows
+    s, y, fit = (np.insert(run[name].values, gaps, np.nan) for name in ("s", "data", "fit"))
+    data.plot(s, fit, color=_BLUE, label="fit")
     if run.background_kind != "none":
         data.plot(run.s, run.background, "--", c=_RED, label=f"{run.background_kind} background")
     if "bad_row" in run:  # at the edge, if they lie beyond the good rows' range
@@ -31,7 +34,7 @@ def picture(run: xr.Dataset) -> Figure:
     data.legend()
     residual.sharex(data)
     residual.fill_between(run.s, -2 * run.noise, 2 * run.noise, color="0.88", label="± 2 noise")
-    residual.plot(run.s, run["data"] - run["fit"], color="0.25", linewidth=0.7)
+    residual.plot(s, y - fit, color="0.25", linewidth=0.7)
     residual.set_xlabel(run.s_name, parse_math=False)
     residual.set_ylabel("data − fit")
     residual.legend(fontsize=8)
