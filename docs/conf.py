@@ -12,7 +12,7 @@ from dtigra.version import __version__
 
 ROOT = Path(__file__).resolve().parent.parent
 # Pages of the site whose text stands at the top of the project.
-OUTSIDE = {"index": "README.md"}
+OUTSIDE = {"index": "README.md", "changelog": "CHANGELOG.md"}
 
 project = "dtigra"
 release = __version__
