@@ -39,8 +39,9 @@ def error(run, truth=root):
 
 @pytest.mark.parametrize("kind", TERMS)
 def test_the_operator_has_the_right_adjoint_and_jacobian(kind):
-    splines, s = Splines(np.linspace(0, 1, 9), True, Response.gaussian(0.05)), RANDOM.random(30)
-    operator = OnBackground(splines.signal, splines.sampling(s), s, kind)
+    response = Response(np.array([-0.05, 0, 0.05]), np.array([0.0, 1, 0]))
+    splines, s = Splines(np.linspace(0, 1, 9), True, response), RANDOM.random(30)
+    operator = OnBackground(splines, splines.sampling(s), s, kind)
     dtigra.check_operator(operator, derivative=lambda x, h: operator.tangents(x, h[:, None])[:, 0])
     x = np.r_[np.full(TERMS[kind], 2), np.ones(11)]  # f = 1, so that f * f is a triangle
     area = np.where(s < 0.5, 2 * s**2, 1 - 2 * (1 - s) ** 2)

@@ -7,6 +7,7 @@ from scipy.optimize import lsq_linear, minimize
 from spectra import spectrum
 
 from dtigra.measured import deautoconvolve
+from dtigra.measured.data import Data
 from dtigra.measured.smooth.choosing import first_fits
 from dtigra.measured.smooth.evidence import Linearised, Noise, best
 from dtigra.measured.smooth.response import Response
@@ -15,11 +16,11 @@ from dtigra.solvers.damped_newton import box_minimum
 
 
 def test_the_splines_and_their_square_are_scipys_and_numpys():
-    splines, c = Splines(np.array([0, 0.2, 0.3, 0.7, 1]), False, None), np.arange(7.0) % 3
-    knots = np.r_[-0.6, -0.4, -0.2, splines.knots, 1.3, 1.6, 1.9]
+    knots = np.array([-0.6, -0.4, -0.2, 0, 0.2, 0.3, 0.7, 1, 1.3, 1.6, 1.9])
+    splines, c = Splines(knots[3:-3], False, None), np.arange(7.0) % 3
     f = BSpline(knots, c, 3)(splines.t)
     assert splines.values(splines.t) @ c == pytest.approx(f)
-    assert splines.signal(c) == pytest.approx(np.convolve(f, f)[: f.size] / f.size)
+    assert splines(c) == pytest.approx(np.convolve(f, f)[: f.size] / f.size)
 
 
 @pytest.mark.parametrize("seed", range(5))
@@ -54,7 +55,7 @@ def test_a_response_that_trails_moves_the_signal_onward():
 
 def test_a_mean_of_four_rows_has_half_their_noise():
     s = np.linspace(0, 1, 1600)
-    (fit,) = first_fits(s, s, np.full(s.size, 0.02), None, np.ones(10), False)
+    (fit,) = first_fits(Data(s, s, np.full(s.size, 0.02), "", "s", []), None, np.ones(10), False)
     assert fit.deviations == pytest.approx(np.full(400, 0.01))
 
 

@@ -51,13 +51,10 @@ def _stray(s: Vector, y: Vector, scale: Vector) -> NDArray[np.str_]:
             ((s[k] - s[rows[:, :1]]) / span)[..., None] ** np.arange(4) for k in (near, rows)
         )
         inverse, values = np.linalg.pinv(known), y[near][..., None]
-        scatter = np.linalg.norm(known @ inverse @ values - values, axis=1) / np.sqrt(
-            near.shape[1] - 4
-        )
-        miss = y[rows] - (asked @ inverse @ values)[..., 0]
-        doubt = np.maximum(factor * scatter, FAR * scale[rows]) * np.sqrt(
-            1 + ((asked @ inverse) ** 2).sum(axis=2)
-        )
+        weights, freedom = asked @ inverse, near.shape[1] - 4
+        scatter = np.linalg.norm(known @ inverse @ values - values, axis=1) / np.sqrt(freedom)
+        miss, gain = y[rows] - (weights @ values)[..., 0], np.sqrt(1 + (weights**2).sum(axis=2))
+        doubt = np.maximum(factor * scatter, FAR * scale[rows]) * gain
         if (is_bad := (np.abs(miss) > doubt).all(axis=1)).any():
             kinds[rows[is_bad]] = np.where(miss[is_bad] > 0, "spike", "dropout")
             break

@@ -1,7 +1,5 @@
 """A pointwise 95% band for f, and its position, width and area with their intervals."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from dtigra.arrays import Vector
@@ -25,18 +23,12 @@ def features(t: Vector, f: Vector) -> Vector:
     return np.array([np.average(t, weights=excess.clip(min=0)), right - left, step * f.sum()])
 
 
-class Band(NamedTuple):
-    low: Vector
-    high: Vector
-    features: Vector
-    reach: Vector  # half of each feature's interval
-
-    @classmethod
-    def of(cls, t: Vector, f: Vector, samples: Vector, places: Vector, is_positive: bool) -> "Band":
+class Band:
+    def __init__(self, t: Vector, f: Vector, samples: Vector, places: Vector, is_positive: bool):
         """`samples` holds functions that the data allow, at the even `places`, one a column."""
         low, high = (np.interp(t, places, edge) for edge in np.quantile(samples, _LEVELS, axis=1))
-        low = np.minimum(f, low.clip(min=0) if is_positive else low)
-        found, drawn = features(t, f), np.array([features(places, each) for each in samples.T])
+        self.low = np.minimum(f, low.clip(min=0) if is_positive else low)
+        self.high, self.features = np.maximum(f, high), features(t, f)
+        lows, highs = np.quantile([features(places, each) for each in samples.T], _LEVELS, axis=0)
         # A rough sample has a higher maximum, and so a smaller width. Allow for that on both sides.
-        lows, highs = np.quantile(drawn, _LEVELS, axis=0)
-        return cls(low, np.maximum(f, high), found, np.maximum(highs - found, found - lows))
+        self.reach = np.maximum(highs - self.features, self.features - lows)  # half of an interval

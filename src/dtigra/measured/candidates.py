@@ -27,12 +27,8 @@ def _bell(data: Data) -> tuple[str, float, bool, bool]:
     k, noise = np.argmax(gains**2 + by_step**2), max(estimate_noise(y), 1e-4 * np.ptp(data.y))
     rest = max(gains[k] ** 2, y @ y - by_step[k] ** 2 - y.size * noise**2)
     share = gains[k] ** 2 / rest if abs(gains[k]) > 5 * noise > 0 else 0
-    return (
-        "peak" if gains[k] > 0 else "dip",
-        share,
-        centres[k] > widths[k],
-        centres[k] < 1 - widths[k],
-    )
+    kind = "peak" if gains[k] > 0 else "dip"
+    return kind, share, centres[k] > widths[k], centres[k] < 1 - widths[k]
 
 
 def candidates(data: Data, options: Options) -> list[str]:

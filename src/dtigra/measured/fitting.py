@@ -56,7 +56,7 @@ def _fit_as(
     from dtigra.measured.smooth.answer import Answer  # SciPy is slow to import
 
     with threadpool_limits(1):  # the matrices are small, so threads would mostly wait
-        answer = Answer.of(data, options, first, report)
+        answer = Answer(data, options, first, report)
         found = answer.estimate(options.smoothing)
     if uses_wavelets:
         kind = found.choices.background_kind
@@ -67,7 +67,7 @@ def _fit_as(
     places = answer.t[answer.t <= 1.5 * found.t[-1] - 0.5 * found.t[-2]]
     samples = answer.samples(places)
     samples *= np.sign(np.interp(places, found.t, found.f) @ samples.mean(axis=1)) or 1
-    band = Band.of(found.t, found.f, samples, places, found.choices.sign_constraint == "positive")
+    band = Band(found.t, found.f, samples, places, found.choices.sign_constraint == "positive")
     return replace(found, band=band, log_evidence=answer.fits[0].log_evidence)
 
 

@@ -42,7 +42,7 @@ def invert(
     return dataset(
         found,
         judge(found, data),
-        data.left_out,
+        data,
         method=method.name,
         source=plain(source),
         rows=f"{measurement.rows[0]} to {measurement.rows[-1]}",

@@ -10,7 +10,7 @@ from dtigra.files.atomic import write_text
 from dtigra.files.netcdf import along, described
 from dtigra.files.run_dataset import run_dataset
 from dtigra.measured.band import FEATURES
-from dtigra.measured.data import BadRow
+from dtigra.measured.data import BadRow, Data
 from dtigra.measured.estimate import Estimate
 from dtigra.measured.verdict import SHAPES, Verdict
 from dtigra.noise import rms
@@ -30,9 +30,7 @@ def _named(left_out: tuple[BadRow, ...]) -> str:
     return "; ".join(parts)
 
 
-def dataset(
-    found: Estimate, verdict: Verdict, left_out: tuple[BadRow, ...], **provenance: str
-) -> xr.Dataset:
+def dataset(found: Estimate, verdict: Verdict, data: Data, **provenance: str) -> xr.Dataset:
     """In the format of a run, which docs/results.md describes."""
     (problem, records, evaluations, y_unit, f_unit), search = found.trace, found.search
     last = records[-1]
@@ -46,7 +44,7 @@ def dataset(
     if found.alternatives:
         others = np.array(found.alternatives)
         run["alternatives"] = along("t", others, "other f that fit the data", each="alternative")
-    for name, values in zip(BadRow._fields, zip(*left_out, strict=True), strict=False):
+    for name, values in zip(BadRow._fields, zip(*data.left_out, strict=True), strict=False):
         run[f"bad_{name}"] = described("bad", list(values), f"{name} of each row left out")
     if band := found.band:
         run["f_low"] = described("t", band.low, "lower edge of the pointwise 95% band")
@@ -63,7 +61,7 @@ def dataset(
         **{name: value for name, value in doubts.items() if value is not None},
         message=verdict.message,
         verdict=verdict.text,
-        left_out=_named(left_out),
+        left_out=_named(data.left_out),
         absolute_delta=found.noise_level,
         delta=found.noise_level / rms(found.y),
         y_unit=y_unit,
@@ -94,7 +92,7 @@ def summary(run: xr.Dataset) -> str:
         "alpha": f"{run.alpha.values[-1]:.3g}, by {run.alpha_rule} "
         f"[{'--smoothing' if is_smooth else '--noise'}]",
         "result": f"f on {t.size} intervals, t from {t[0]:.6g} to {t[-1]:.6g}",
-        "95%": ", ".join(_with_interval(run, n) for n in ("position", "width", "area") if n in run),
+        "95%": ", ".join(_with_interval(run, n) for n in FEATURES if n in run),
         "residual": f"{residual:.3g} rms, {residual / run.absolute_delta:.2f} times the noise"
         + effort,
         "note": run.notes,

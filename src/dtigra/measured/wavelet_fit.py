@@ -1,7 +1,6 @@
 """Data that rise from an onset, solved as in the paper: a wavelet basis and an lp penalty."""
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
@@ -13,7 +12,6 @@ from dtigra.measured.estimate import Choices, Estimate, Report, Trace
 from dtigra.measured.options import USUAL_P, USUAL_WAVELET, InputError, Options
 from dtigra.noise import estimate_noise, rms
 from dtigra.operators.autoconvolution import Autoconvolution
-from dtigra.operators.base import Operator
 from dtigra.operators.grids import Resize, Sampled
 from dtigra.operators.wavelets import Haar, Wavelet
 from dtigra.plugins.calling import needs_start, run_method
@@ -26,29 +24,19 @@ LEAST_ESTIMATE = 1e-4  # relative; fitting clean data more closely takes long an
 COARSE_ROWS = 512  # long data are first solved with about so many rows
 
 
-class Model(NamedTuple):
-    """The solver works on (0, 1), which the data's `knots` intervals fill."""
+class Model:
+    """The solver works on (0, 1), which `knots` intervals fill. `positions` count in those."""
 
-    operator: Operator
-    wavelets: Haar | Wavelet  # on a longer interval than f's
-    knots: int
-    intervals: int  # of f
-    positions: Vector  # of the rows, in intervals
-    weights: Vector
-
-    @classmethod
-    def of(cls, positions: Vector, weights: Vector, options: Options) -> "Model":
+    def __init__(self, positions: Vector, weights: Vector, options: Options) -> None:
         """Smooth wavelets are periodic, so they get room to return to f(0) beyond the end."""
         knots, is_haar = math.ceil(positions[-1]), options.wavelet in (None, USUAL_WAVELET)
-        intervals = (knots + 1) // 2 if options.full else knots
+        intervals = (knots + 1) // 2 if options.full else knots  # of f
         length = 1 << ((intervals if is_haar else intervals * 5 // 4) - 1).bit_length()
-        wavelets = Haar(length) if is_haar else Wavelet(length, str(options.wavelet))
+        self.wavelets = Haar(length) if is_haar else Wavelet(length, str(options.wavelet))
         sampled = Sampled(Autoconvolution(knots), positions, weights) @ Resize(intervals, knots)
-        operator = sampled @ (Resize(length, intervals) @ wavelets)
-        return cls(operator, wavelets, knots, intervals, positions, weights)
-
-    def f(self, x: Vector) -> Vector:
-        return self.wavelets(x)[: self.intervals]
+        self.f = Resize(length, intervals) @ self.wavelets
+        self.operator = sampled @ self.f
+        self.knots, self.positions, self.weights = knots, positions, weights
 
 
 def _coarse_start(
@@ -60,7 +48,7 @@ def _coarse_start(
     if group < 4 or needs_start(method):
         return None, 0
     y, places, weights = rows[:, rows.shape[1] % group :].reshape(3, -1, group).mean(axis=2)
-    coarse = Model.of(places / group, weights, options)
+    coarse = Model(places / group, weights, options)
     # A start need not be exact, and the means are not.
     noise = max(problem.delta / 2, 1e-3 * WORKING_NORM)
     found = run_method(method, Problem(coarse.operator, y, noise, problem.p), None)
@@ -101,7 +89,7 @@ def fit_wavelets(data: Data, options: Options, method: Choice, report: Report) -
         noise, noise_source = least, "estimated: the data look cleaner than this floor"
     if noise >= (size := rms(weights * y)) / 2:
         raise InputError(f"the noise {noise:.3g} ({noise_source}) hides the data of rms {size:.3g}")
-    model = Model.of(samples.positions, weights, options)
+    model = Model(samples.positions, weights, options)
     # The solver works on (0, 1) with data of a fixed size; these two factors undo that.
     y_unit = size / WORKING_NORM
     f_unit = math.sqrt(y_unit) / math.sqrt(model.knots * samples.spacing)
@@ -112,7 +100,7 @@ def fit_wavelets(data: Data, options: Options, method: Choice, report: Report) -
     doubt = 1.2 + 4 / math.sqrt(y.size)  # the estimate is off by about 1/√rows
     is_near_miss = result.status == Status.STALLED and result.residual < doubt * problem.delta
     if data.sigma is None and is_near_miss:
-        problem = Problem(model.operator, problem.data, result.residual, options.p or USUAL_P)
+        problem = Problem(model.operator, problem.data, result.residual, problem.p)
         result, records = _run(problem, method, x0, report)
         noise_source = "estimated from the data, and raised to what a first fit could reach"
 

@@ -1,8 +1,7 @@
 """From the data to the spline model's answer, in the data's units."""
 
 import math
-from dataclasses import dataclass, replace
-from functools import cached_property
+from dataclasses import replace
 
 import numpy as np
 
@@ -30,64 +29,44 @@ def _described_noise(fit: Fit) -> str:
     return "; ".join(words if len(words) > 1 else [*words, "even and white"])
 
 
-@dataclass(frozen=True)
 class Answer:
     """The fits for three orders of the penalty, averaged by their evidence."""
 
-    data: Data
-    fits: list[Fit]  # the best first
-    origin: float  # s = origin + width · the model's s
-    width: float
-    height: float  # y = height · the model's y
-
-    @classmethod
-    def of(cls, data: Data, options: Options, first: Estimate | None, report: Report) -> "Answer":
+    def __init__(self, data: Data, options: Options, first: Estimate | None, report: Report):
         """`first` is a wavelet answer for data that rise from an onset, and None for a peak."""
         pad = 0 if first else _PAD * np.ptp(data.s)
         origin = float(first.choices.onset if first else data.s[0] - pad)
-        width, height = (
-            float(data.s[-1] + pad - origin),
-            float(np.ptp(data.y) or abs(data.y[0]) or 1),
-        )
+        width = float(data.s[-1] + pad - origin)  # s = origin + width · the model's s
+        height = float(np.ptp(data.y) or abs(data.y[0]) or 1)  # y = height · the model's y
         guess, is_positive = None, options.sign == "positive" or not (first or options.sign)
         if first:
             guess = np.pad(first.f, (0, first.f.size * options.full)) * math.sqrt(width / height)
             guess = np.abs(guess) if is_positive else guess
         sigma = None if data.sigma is None else data.sigma / height
-        s, blur = (data.s - origin) / width, given_response(options, data)
-        blur = blur and blur.stretched(1 / width)
-        starts = first_fits(s, data.y / height, sigma, blur, guess, is_positive)
+        s, y, stretch = (data.s - origin) / width, data.y / height, data.stretch / width
+        self.scaled = replace(data, s=s, y=y, sigma=sigma, stretch=stretch)
+        starts = first_fits(self.scaled, given_response(options, self.scaled), guess, is_positive)
         # After an onset, a free f can imitate a slope or a step.
         usual = ("constant", "none") if first else ("straight", "step", "constant", "none")
         backgrounds = (options.background,) if options.background else usual
         fits = choose(starts, backgrounds, sigma is not None, report)
         if (factor := options.smoothing or 1) != 1:
             fits = [fit.stepped(30, factor * fit.alpha) for fit in fits]
-        return cls(data, fits, origin, width, height)
 
-    @property
-    def f_unit(self) -> float:
-        return math.sqrt(self.height / self.width)
-
-    @cached_property
-    def t(self) -> Vector:
-        """Half of the data's axis for a peak, and all of it after an onset."""
-        splines, ends = self.fits[0].splines, self.data.s[[0, -1]] / 2
-        t = self.origin / 2 + self.width * splines.t
-        return t[(ends[0] <= t) & (t <= ends[1])] if splines.is_peak else t
+        self.data, self.fits, self.origin, self.width = data, fits, origin, width
+        self.height, self.f_unit = height, math.sqrt(height / width)
+        x = shares(fits) @ np.array([fit.x for fit in fits])
+        self.mean = replace(fits[0], x=x, steps=max(fit.steps for fit in fits))
+        t = origin / 2 + width * self.mean.splines.t
+        f = self._values(t, self.mean.c)
+        # f is given on half of the data's axis for a peak, and on all of it after an onset.
+        inside = (data.s[0] / 2 <= t) & (t <= data.s[-1] / 2) | bool(first)
+        self.t, self.f = t[inside], f[inside]
+        self.overhang = float(np.abs(f[~inside]).max(initial=0) / np.abs(f).max())
 
     def _values(self, t: Vector, c: Vector) -> Vector:
-        matrix = self.fits[0].splines.values((t - self.origin / 2) / self.width)
+        matrix = self.mean.splines.values((t - self.origin / 2) / self.width)
         return np.asarray(self.f_unit * (matrix @ c))
-
-    @cached_property
-    def mean(self) -> Fit:
-        x = shares(self.fits) @ np.array([fit.x for fit in self.fits])
-        return replace(self.fits[0], x=x, steps=max(fit.steps for fit in self.fits))
-
-    @cached_property
-    def f(self) -> Vector:
-        return self._values(self.t, self.mean.c)
 
     def samples(self, t: Vector, count: int = 1000) -> Vector:
         """Functions that the data allow, one in each column. The same ones in every run.
@@ -104,12 +83,6 @@ class Answer:
             drawn += [fit.c[:, None] + half, fit.c[:, None] - half]
         return self._values(t, np.hstack(drawn))
 
-    def overhang(self) -> float:
-        """The largest size of f beyond its axis, as a share of the largest anywhere."""
-        everywhere = self.origin / 2 + self.width * self.mean.splines.t
-        size, beyond = np.abs(self._values(everywhere, self.mean.c)), ~np.isin(everywhere, self.t)
-        return float(size[beyond].max(initial=0) / size.max())
-
     def sensitivity(self) -> float:
         """The larger relative change of f when α is made ten times as large or as small."""
         best = self.fits[0]
@@ -120,13 +93,14 @@ class Answer:
 
     def estimate(self, smoothing: float | None) -> Estimate:
         """On all rows. Its records are the fits, and then their mean."""
-        mean, s, y = self.mean, (self.data.s - self.origin) / self.width, self.data.y / self.height
-        operator = OnBackground(mean.splines.signal, mean.splines.sampling(s), s, mean.background)
+        mean, s, y = self.mean, self.scaled.s, self.scaled.y
+        signal, kind = mean.operator.signal, mean.operator.kind
+        operator = OnBackground(signal, mean.splines.sampling(s), s, kind)
         # A mean of rows hides how large the noise of one row is, so its form is scaled to fit them.
-        deviations = np.interp(s, mean.s, mean.deviations / mean.shape)
-        if self.data.sigma is not None:
-            deviations = self.data.sigma / self.height
-        elif s.size > mean.s.size:
+        deviations = np.interp(s, mean.operator.s, mean.deviations / mean.shape)
+        if self.scaled.sigma is not None:
+            deviations = self.scaled.sigma
+        elif s.size > mean.y.size:
             deviations *= np.sqrt(np.mean(((operator(mean.x) - y) / deviations) ** 2))
         problem, records = Problem(operator, y, float(np.linalg.norm(deviations)), 2), []
         for level, fit in enumerate([*self.fits[::-1], mean], 1):
@@ -137,12 +111,12 @@ class Answer:
             shape="peak" if mean.splines.is_peak else "onset",
             onset=self.data.s[0] if mean.splines.is_peak else self.origin,
             basis=f"{mean.c.size} cubic splines",
-            background_kind=mean.background,
+            background_kind=kind,
             sign_constraint="positive" if mean.is_positive else "any",
             noise_source=self.data.noise_source or _described_noise(mean),
             alpha_rule="the marginal likelihood" + (f", times {smoothing:g}" if smoothing else ""),
         )
-        spent = mean.splines.signal.evaluations
+        spent = signal.evaluations
         return Estimate(
             s=self.data.s,
             y=self.data.y,
@@ -155,5 +129,5 @@ class Answer:
             choices=choices,
             trace=Trace(problem, records, spent, self.height, self.f_unit),
             sensitivity=self.sensitivity(),
-            overhang=self.overhang(),
+            overhang=self.overhang,
         )

@@ -6,6 +6,7 @@ import numpy as np
 
 from dtigra.arrays import Vector
 from dtigra.operators.base import Adjoint, Operator
+from dtigra.operators.counted import Counted
 from dtigra.spaces import Space
 
 TERMS = {"none": 0, "constant": 1, "straight": 2, "step": 2}
@@ -26,37 +27,29 @@ class OnBackground(Operator):
     from the signal's grid to the data.
     """
 
-    def __init__(self, signal: Operator, sampling: Any, s: Vector, kind: str) -> None:
-        self._signal, self._sampling, self._is_step = signal, sampling, kind == "step"
+    def __init__(self, signal: Counted, sampling: Any, s: Vector, kind: str) -> None:
+        self.signal, self.sampling, self.s, self.kind = signal, sampling, s, kind
         self.terms, self._lines = TERMS[kind], np.column_stack([np.ones(s.size), 2 * s - 1])
         self.domain = Space(self.terms + signal.domain.size)
         self.codomain = Space(sampling.shape[0])
 
     def _columns(self, g: Vector) -> Vector:
-        if self._is_step:
-            return np.column_stack([self._lines[:, 0], self._sampling @ _integral(g) / _total(g)])
+        if self.kind == "step":
+            return np.column_stack([self._lines[:, 0], self.sampling @ _integral(g) / _total(g)])
         return self._lines[:, : self.terms]
 
     def background(self, x: Vector) -> Vector:
-        return self._columns(self._signal(x[self.terms :])) @ x[: self.terms]
+        return self._columns(self.signal(x[self.terms :])) @ x[: self.terms]
 
     def linearize(self, x: Vector) -> tuple[Vector, Adjoint]:
-        g, pull = self._signal.linearize(x[self.terms :])
-        columns = self._columns(g)
-
-        def adjoint(r: Vector) -> Vector:
-            on_grid = self._sampling.T @ r
-            if self._is_step:
-                by_step = _integral(on_grid[::-1])[::-1] - r @ columns[:, 1]
-                on_grid = on_grid + x[1] / _total(g) * by_step
-            return np.concatenate([r @ columns, pull(on_grid)])
-
-        return self._sampling @ g + columns @ x[: self.terms], adjoint
+        g = self.signal(x[self.terms :])
+        value = self.sampling @ g + self._columns(g) @ x[: self.terms]
+        return value, lambda r: r @ self.tangents(x, np.eye(x.size))
 
     def tangents(self, x: Vector, directions: Vector) -> Vector:
         c = x[self.terms :]
-        g, moved = self._signal(c), self._signal.tangents(c, directions[self.terms :])
-        if self._is_step:
+        g, moved = self.signal(c), self.signal.tangents(c, directions[self.terms :])
+        if self.kind == "step":
             by_step = _integral(moved) - np.outer(_integral(g) / _total(g), moved.sum(axis=0))
             moved = moved + x[1] / _total(g) * by_step
-        return np.asarray(self._sampling @ moved + self._columns(g) @ directions[: self.terms])
+        return np.asarray(self.sampling @ moved + self._columns(g) @ directions[: self.terms])

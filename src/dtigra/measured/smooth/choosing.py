@@ -1,19 +1,23 @@
 """Choose the background, the form of the noise and the penalty, each by its evidence."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 from scipy import sparse
 
 from dtigra.arrays import Vector
+from dtigra.measured.data import Data
+from dtigra.measured.estimate import Report
+from dtigra.measured.smooth.background import OnBackground
 from dtigra.measured.smooth.evidence import Noise
 from dtigra.measured.smooth.fit import Fit
 from dtigra.measured.smooth.guesses import above_baseline, extent, guesses
 from dtigra.measured.smooth.response import Response
 from dtigra.measured.smooth.splines import Splines, knots_around
 from dtigra.noise import estimate_noise
+from dtigra.operators.counted import Counted
 
 _ENOUGH_ROWS = 400
 _EVEN, _GROWING, _DRIFTING = ("scale",), ("growth", "power"), ("memory", "echo")
@@ -23,15 +27,10 @@ _WORTH = 3  # the log evidence that a more involved form of noise must gain
 
 
 def first_fits(
-    s: Vector,
-    y: Vector,
-    sigma: Vector | None,
-    response: Response | None,
-    f: Vector | None,
-    is_positive: bool,
+    data: Data, response: Response | None, f: Vector | None, is_positive: bool
 ) -> list[Fit]:
     """s lies in [0, 1]. `f` is a guess on even intervals after an onset, and None for a peak."""
-    is_peak = f is None
+    s, y, sigma, is_peak = data.s, data.y, data.sigma, f is None
     low, high = extent(s, y) if is_peak else (0.0, 1.0)
     margin = 0.3 * (high - low) + 2 / y.size
     low, high = max(0.0, low - margin), min(1.0, high + margin)
@@ -45,8 +44,9 @@ def first_fits(
     shape = np.sqrt(means @ (np.ones(s.size) if sigma is None else sigma**2) / counts)
     noise = Noise(float(np.clip(estimate_noise(y), 1e-3, 0.03)) if sigma is None else 1.0)
 
-    data = means @ splines.sampling(s), means @ s, means @ y, shape
-    blank = Fit(splines, *data, is_positive, "none", 2, 1.0, noise, np.ones(splines.centres.size))
+    bare = OnBackground(Counted(splines), means @ splines.sampling(s), means @ s, "none")
+    x = np.ones(splines.centres.size)
+    blank = Fit(splines, bare, means @ y, shape, is_positive, 2, 1.0, noise, x)
     if f is not None:
         return [blank.from_guess(f)]
     return _guessed(blank, blank.y)
@@ -54,8 +54,8 @@ def first_fits(
 
 def _guessed(fit: Fit, y: Vector) -> list[Fit]:
     """The fit from each guess at f, at the size of y."""
-    height = max(1e-3, above_baseline(fit.s, y).max())
-    return [fit.from_guess(f, height) for f in guesses(fit.s, y)]
+    height = max(1e-3, above_baseline(fit.operator.s, y).max())
+    return [fit.from_guess(f, height) for f in guesses(fit.operator.s, y)]
 
 
 def _best(fits: Sequence[Fit]) -> Fit:
@@ -63,10 +63,7 @@ def _best(fits: Sequence[Fit]) -> Fit:
 
 
 def choose(
-    starts: Sequence[Fit],
-    backgrounds: Sequence[str],
-    knows_noise: bool,
-    report: Callable[[str], object],
+    starts: Sequence[Fit], backgrounds: Sequence[str], knows_noise: bool, report: Report
 ) -> list[Fit]:
     """A fit for each order of the penalty, the best first."""
     estimate: tuple[str, ...] = () if knows_noise else _EVEN + _GROWING + _DRIFTING
@@ -92,7 +89,7 @@ def choose(
             other = from_afar(again[1:], background)
             if other.log_evidence > fits[-1].log_evidence - 20:
                 fits[-1] = _best([fits[-1], other.settled(estimate, 4)])
-    fit = max(fits, key=lambda fit: fit.log_evidence - _NO_BACKGROUND * (fit.background == "none"))
+    fit = max(fits, key=lambda fit: fit.log_evidence - _NO_BACKGROUND * (fit.operator.terms == 0))
     if not knows_noise:
         report("the form of the noise")
         for part, plain in ((_DRIFTING, {"memory": 0.0, "echo": 0.0}), (_GROWING, {"growth": 0.0})):

@@ -3,7 +3,6 @@
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import islice
-from typing import Any
 
 import numpy as np
 
@@ -39,25 +38,19 @@ class Fit:
     """A state of the fit, in the model's units, where the data have a height of about 1."""
 
     splines: Splines
-    sampling: Any
-    s: Vector
+    operator: OnBackground
     y: Vector
     shape: Vector  # of the noise's deviations
     is_positive: bool
-    background: str
     order: int  # of the penalty's differences
     alpha: float
     noise: Noise
     x: Vector  # the background's terms, then the splines' coefficients
     steps: int = 0
 
-    @cached_property
-    def operator(self) -> OnBackground:
-        return OnBackground(self.splines.signal, self.sampling, self.s, self.background)
-
     @property
     def c(self) -> Vector:
-        return self.x[-self.splines.centres.size :]
+        return self.x[self.operator.terms :]
 
     @cached_property
     def linearised(self) -> Linearised:
@@ -106,7 +99,7 @@ class Fit:
         """With the α and the noise that have the most evidence at this x."""
         alpha, noise = evidence.best(self.linearised, self.alpha, self.noise, estimate, reach)
         tuned = replace(self, alpha=alpha, noise=noise)
-        vars(tuned).update(operator=self.operator, linearised=self.linearised)  # they still hold
+        vars(tuned).update(linearised=self.linearised)  # it still holds
         return tuned
 
     def settled(self, estimate: tuple[str, ...], rounds: int) -> "Fit":
@@ -119,19 +112,19 @@ class Fit:
 
     def from_guess(self, f: Vector, height: float | None = None) -> "Fit":
         """A smooth start near f, which is given on even intervals; scaled if f * f has a height."""
-        places = (np.arange(f.size) + 0.5) / f.size / (2 if self.splines.is_peak else 1)
+        places = (np.arange(f.size) + 0.5) / f.size * self.splines.length
         c = np.interp(self.splines.centres, places, f) + 1e-6 * np.abs(f).max()
         if height:
-            c *= np.sqrt(height / self.splines.signal(c).max())
-        return replace(self, background="none", x=c, alpha=300 / np.abs(c).max() ** 2)
+            c *= np.sqrt(height / self.operator.signal(c).max())
+        return replace(self, x=c, alpha=300 / np.abs(c).max() ** 2)  # self has no background yet
 
-    def on(self, background: str) -> "Fit":
+    def on(self, kind: str) -> "Fit":
         """The same f on another kind of background."""
-        operator = replace(self, background=background).operator
+        operator = OnBackground(self.operator.signal, self.operator.sampling, self.operator.s, kind)
         x = np.r_[np.zeros(operator.terms), self.c]
         columns = operator.tangents(x, np.eye(x.size, operator.terms))
         x[: operator.terms] = np.linalg.lstsq(columns, self.y - operator(x))[0]
-        return replace(self, background=background, x=x)
+        return replace(self, operator=operator, x=x)
 
     @property
     def functional(self) -> float:

@@ -18,15 +18,6 @@ class Response(NamedTuple):
     offsets: Vector
     values: Vector
 
-    @classmethod
-    def gaussian(cls, fwhm: float) -> "Response":
-        offsets = np.linspace(-2, 2, 401)
-        return cls(fwhm * offsets, np.exp(-4 * math.log(2) * offsets**2))
-
-    def stretched(self, factor: float) -> "Response":
-        order = slice(None, None, 1 if factor > 0 else -1)
-        return Response(factor * self.offsets[order], self.values[order])
-
     def matrix(self, n: int) -> Any:
         """The blur on a grid of spacing 1/n. Beyond its end, the signal is taken as level."""
         areas = np.diff(self.offsets) * (self.values[1:] + self.values[:-1])
@@ -45,7 +36,8 @@ def given_response(options: Options, data: Data) -> Response | None:
     if (given := options.response) is None:
         return None
     if options.response_width is not None:
-        response = Response.gaussian(options.response_width)
+        shares = np.linspace(-2, 2, 401)
+        offsets, values = options.response_width * shares, np.exp(-4 * math.log(2) * shares**2)
     else:
         try:
             if options.response_file:
@@ -60,8 +52,7 @@ def given_response(options: Options, data: Data) -> Response | None:
             raise InputError(f"{plain(options.response_file or 'response')}: {error}") from None
         if not offsets.min() < 0 < offsets.max():
             offsets -= np.average(offsets, weights=values)
-        response = Response(np.sort(offsets), values[np.argsort(offsets)])
-    response = response.stretched(data.stretch)
-    if np.average(np.abs(response.offsets), weights=np.abs(response.values)) > np.ptp(data.s) / 4:
+    offsets = data.stretch * offsets
+    if np.average(np.abs(offsets), weights=np.abs(values)) > np.ptp(data.s) / 4:
         raise InputError("the response is about as wide as the data; give it in the units of s")
-    return response
+    return Response(np.sort(offsets), values[np.argsort(offsets)])

@@ -1,8 +1,6 @@
 """f as cubic B-splines, and the operator from their coefficients to the data."""
 
 import math
-from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -11,7 +9,6 @@ from scipy import sparse
 from dtigra.arrays import Vector
 from dtigra.measured.smooth.response import Response
 from dtigra.operators.base import Adjoint, Operator
-from dtigra.operators.counted import Counted
 from dtigra.spaces import Space
 
 CORE_KNOTS = 56
@@ -43,71 +40,42 @@ def _design(points: Vector, knots: Vector, degree: int) -> Any:
     return sparse.csr_array((values.ravel(), places), shape=(points.size, count))
 
 
-class _Signal(Operator):
-    """c -> blur · (f * f) for f = basis · c on intervals of width 1/n. Each spline has one FFT."""
+class Splines(Operator):
+    """From f's coefficients to f * f at s = 1/n, 2/n, …, 1, as the instrument sees it.
 
-    def __init__(self, basis: Any, n: int, response: Response | None) -> None:
-        self.domain, self.codomain = Space(basis.shape[1]), Space(n)
-        self._blur = response and response.matrix(n)
-        self._length = 128 * math.ceil(basis.shape[0] / 64)  # quick, and long enough for f * f
-        self._spectra = np.fft.rfft(basis.T.toarray(order="C"), self._length) / math.sqrt(n)
-
-    def _seen(self, spectra: Any) -> Vector:
-        square = np.fft.irfft(spectra, self._length).T[: self.codomain.size]
-        return square if self._blur is None else np.asarray(self._blur @ square)
-
-    def _slopes(self, c: Vector) -> Vector:
-        return self._seen(2 * (c @ self._spectra) * self._spectra)
-
-    def linearize(self, x: Vector) -> tuple[Vector, Adjoint]:
-        return self._seen((x @ self._spectra) ** 2), lambda r: r @ self._slopes(x)
-
-    def tangents(self, x: Vector, directions: Vector) -> Vector:
-        return self._slopes(x) @ directions
-
-
-@dataclass(frozen=True)
-class Splines:
-    """The model in its own units, where y begins at s = 0 and ends at s = 1.
-
-    For a peak, f lies on [0, 1/2], so that y covers all of f * f. After an onset it lies on [0, 1].
+    In the model's own units y begins at s = 0 and ends at s = 1. For a peak, f lies on [0, 1/2], so
+    that y covers all of f * f. After an onset it lies on [0, 1]. `knots` are shares of that length.
     """
 
-    knots: Vector  # as shares of f's interval
-    is_peak: bool
-    response: Response | None
+    def __init__(self, knots: Vector, is_peak: bool, response: Response | None) -> None:
+        self.is_peak, self.length = is_peak, 0.5 if is_peak else 1.0
+        steps = np.diff(knots)
+        self._knots = np.r_[steps[0] * np.arange(-3, 0), knots, 1 + steps[-1] * np.arange(1, 4)]
+        self.centres: Vector = self.length * self._knots[2:-2]  # where each spline peaks
+        intervals = int(np.clip(math.ceil(2.5 / steps.min()), 192, 4096))
+        n = round(intervals / self.length)
+        self.t = (np.arange(intervals, dtype=np.float64) + 0.5) / n
+        self.domain, self.codomain = Space(self.centres.size), Space(n)
+        self._blur = response and response.matrix(n)
+        self._fft_size = 128 * math.ceil(intervals / 64)  # quick, and long enough for f * f
+        basis = self.values(self.t).T.toarray(order="C")
+        self._spectra = np.fft.rfft(basis, self._fft_size) / math.sqrt(n)  # one for each spline
 
-    @cached_property
-    def _intervals(self) -> int:
-        return int(np.clip(math.ceil(2.5 / np.diff(self.knots).min()), 192, 4096))
+    def _seen(self, spectra: Any) -> Vector:
+        square = np.fft.irfft(spectra, self._fft_size).T[: self.codomain.size]
+        return square if self._blur is None else np.asarray(self._blur @ square)
 
-    @cached_property
-    def t(self) -> Vector:
-        shares = (np.arange(self._intervals, dtype=np.float64) + 0.5) / self._intervals
-        return shares / 2 if self.is_peak else shares
+    def linearize(self, x: Vector) -> tuple[Vector, Adjoint]:
+        return self._seen((x @ self._spectra) ** 2), lambda r: r @ self.tangents(x, np.eye(x.size))
 
-    @cached_property
-    def _padded_knots(self) -> Vector:
-        first, last = np.diff(self.knots)[[0, -1]]
-        return np.asarray(np.r_[first * np.arange(-3, 0), self.knots, 1 + last * np.arange(1, 4)])
-
-    @property
-    def centres(self) -> Vector:
-        """Where each spline peaks."""
-        return self._padded_knots[2:-2] / (2 if self.is_peak else 1)
+    def tangents(self, x: Vector, directions: Vector) -> Vector:
+        return self._seen(2 * (x @ self._spectra) * self._spectra) @ directions
 
     def values(self, t: Vector) -> Any:
         """The matrix from the coefficients to f(t)."""
-        shares = np.clip(t * (2 if self.is_peak else 1), 0, 1)
-        return _design(shares, self._padded_knots, 3)
-
-    @cached_property
-    def signal(self) -> Counted:
-        """From the coefficients to f * f at s = 1/n, 2/n, …, 1, as the instrument sees it."""
-        n = self._intervals * (2 if self.is_peak else 1)
-        return Counted(_Signal(self.values(self.t), n, self.response))
+        return _design(np.clip(t / self.length, 0, 1), self._knots, 3)
 
     def sampling(self, s: Vector) -> Any:
         """Linear interpolation, which is exact between the signal's values. At s = 0 it is zero."""
-        n = self.signal.codomain.size
+        n = self.codomain.size
         return _design(s.clip(0, 1), np.arange(-1, n + 2) / n, 1)[:, 1:]
