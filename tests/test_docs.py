@@ -20,7 +20,7 @@ def test_readme_example_converges(capsys):
     assert capsys.readouterr().out == "converged converged\n"
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", [*PAGES, ROOT / "CHANGELOG.md"], ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
     targets = re.findall(r"\]\((?!https:)([^)#]+)", page.read_text())
     assert [target for target in targets if not (page.parent / target).exists()] == []
@@ -30,7 +30,8 @@ def test_readme_lists_each_page_once_in_four_groups():
     groups = dict(re.findall(r"(?m)^### (.+)\n\n((?:\|.*\n)+)", PAGES[0].read_text()))
     assert list(groups) == ["Reproduce", "Experiment", "Solve", "Look up"]
     listed = re.findall(r"\]\(docs/([\w-]+\.md)\)", "".join(groups.values()))
-    assert sorted([*listed, "index.md"]) == sorted(page.name for page in PAGES[1:])
+    filled_by_the_site = ["index.md", "changelog.md"]
+    assert sorted(listed + filled_by_the_site) == sorted(page.name for page in PAGES[1:])
 
 
 def test_own_operator_tutorial_runs(capsys):
