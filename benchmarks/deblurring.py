@@ -1,4 +1,4 @@
-"""Time and memory of `solve` for a blurred, noisy image. docs/shapes.md has the figures.
+"""Time and memory of `solve` for a blurred, noisy image. docs/benchmarks.md has the figures.
 
 envs/run python benchmarks/deblurring.py [--size 256] [--wavelet haar] [--p 1] [--noise 0.01]
 """

@@ -27,7 +27,7 @@ examples:
   dtigra solve *.csv -o answers/ --plot
 
 exit code:
-  0 converged; 1 the data are not fitted, but OUT is written; 2 bad input
+  0 f can be used; 1 it cannot, but OUT is written; 2 bad input
   With several files, it is the highest of theirs."""
 _TAKES: dict[Any, dict[str, Any]] = {  # an option's type, as a command line writes it
     bool: {"action": "store_true"},
