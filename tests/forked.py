@@ -18,16 +18,17 @@ def _main(arguments, folder, variables, output):
     os.chdir(folder)
     os.environ.clear()
     os.environ.update(variables)
+    sys.path[:0] = filter(None, variables.get("PYTHONPATH", "").split(os.pathsep))
     for stream in (1, 2):
         os.dup2(os.open(output, os.O_WRONLY | os.O_APPEND), stream)
     sys.argv = ["snakemake", *arguments]
     main()
 
 
-def snakemake(arguments, folder):
+def snakemake(arguments, folder, variables):
     """The exit code, and all that was printed."""
     with tempfile.NamedTemporaryFile("r") as output:
-        given = list(map(str, arguments)), folder, dict(os.environ), output.name
+        given = list(map(str, arguments)), folder, variables, output.name
         process = _CONTEXT.Process(target=_main, args=given)
         process.start()
         process.join(900)

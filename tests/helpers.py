@@ -76,11 +76,11 @@ class Checkout:
     def command(self, *arguments):
         return [sys.executable, "-m", "snakemake", *arguments]
 
-    def snakemake(self, *arguments, succeeds=True, cores="2", env=None, cwd=None):
+    def snakemake(self, *arguments, succeeds=True, cores="2", env=None, cwd=None, new_python=False):
         words, cwd = ("--cores", cores, "--nolock", *arguments), cwd or self.folder
-        if env is None and "PYTHONPATH" not in os.environ:
-            code, output = forked.snakemake(words, cwd)
-        else:  # Python reads its variables when it starts
+        if not new_python:
+            code, output = forked.snakemake(words, cwd, os.environ | (env or {}))
+        else:
             done = subprocess.run(
                 self.command(*words),
                 cwd=cwd,

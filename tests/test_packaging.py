@@ -42,9 +42,11 @@ def test_installs_and_solves_outside_the_checkout(tmp_path, route):
             run("git", *words, cwd=source)
         package = f"git+{source.as_uri()}"
     run(*pip, "install", *offline, "--target", site, package)
-    outside = {"cwd": tmp_path, "env": os.environ | {"PYTHONPATH": str(site), "NUMBA_OPT": "0"}}
+    # The routes install the same files, so only one of them compiles the kernels.
+    quickly = {"NUMBA_OPT": "0", "NUMBA_DISABLE_JIT": str(int(route == "git"))}
+    outside = {"cwd": tmp_path, "env": os.environ | {"PYTHONPATH": str(site)} | quickly}
     assert run(sys.executable, "-c", SOLVE, **outside) == f"{site}/dtigra/__init__.py converged\n"
-    example = ROOT / "docs/examples/synthetic_spectrum.csv"
+    example = ROOT / "docs/examples/peak.csv"
     assert "converged" in run(site / "bin/dtigra", "solve", example, "-o", "f.csv", **outside)
 
 

@@ -18,6 +18,7 @@ problem = dtigra.Problem(F, F(np.eye(32)[0] * 3), delta=0.1, p=1.6)
 result = dtigra.dual_tigra(problem, np.ones(32), callback=History())
 print(result.status, dtigra.Haar(32)(result.x).tolist())
 """
+SOME_KERNELS = "import dtigra; print(dtigra.Haar(4)([3, 1, 0, 0]).tolist())"
 
 
 def start(code, **variables):
@@ -35,10 +36,10 @@ def output(process):
 
 
 def test_many_processes_on_a_cold_cache_agree_and_leave_it_usable(tmp_path):
-    processes = [start(SOLVE, NUMBA_CACHE_DIR=tmp_path) for _ in range(2)]
-    [answer] = {output(process) for process in processes}
-    assert answer.startswith("converged")
-    assert output(start(SOLVE, NUMBA_CACHE_DIR=tmp_path)) == answer
+    processes = [start(SOME_KERNELS, NUMBA_CACHE_DIR=tmp_path) for _ in range(3)]
+    assert {output(process) for process in processes} == {"[4.0, 4.0, 2.0, 2.0]\n"}
+    log = output(start(SOME_KERNELS, NUMBA_CACHE_DIR=tmp_path, NUMBA_DEBUG_CACHE=1))
+    assert log.endswith("[4.0, 4.0, 2.0, 2.0]\n") and "data saved" not in log
 
 
 def test_warming_up_leaves_nothing_to_compile_or_to_load():
@@ -48,7 +49,7 @@ def test_warming_up_leaves_nothing_to_compile_or_to_load():
     assert after.startswith("converged"), after
 
 
-def test_solves_with_nowhere_to_cache(tmp_path):
+def test_compiles_with_nowhere_to_cache(tmp_path):
     """A file in place of a folder stops root too, which permissions would not."""
     source = Checkout(tmp_path).folder / "src"
     cache, home = source / "dtigra/kernels/__pycache__", tmp_path / "home"
@@ -56,8 +57,8 @@ def test_solves_with_nowhere_to_cache(tmp_path):
         cache.rename(tmp_path / "old cache")
     cache.touch()
     home.touch()
-    quickly = {"NUMBA_OPT": 0, "XDG_CACHE_HOME": home}
-    assert "converged" in output(start(SOLVE, PYTHONPATH=source, HOME=home, **quickly))
+    process = start(SOME_KERNELS, PYTHONPATH=source, HOME=home, XDG_CACHE_HOME=home)
+    assert output(process) == "[4.0, 4.0, 2.0, 2.0]\n"
 
 
 def test_the_fused_operator_is_the_composition():

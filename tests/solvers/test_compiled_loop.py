@@ -70,10 +70,11 @@ def test_problems_pickle_and_a_new_process_compiles_nothing():
         dtigra.MatrixOperator(np.tri(32)),
     ]
     problems = [dtigra.Problem(F, F(3 * np.eye(32)[0]), 0.3, 1.6) for F in operators]
-    expected = [dtigra.dual_tigra(problem, np.ones(32)).iterations for problem in problems]
+    expected = [dtigra.dual_tigra(p, np.ones(32), max_inner=20).residual for p in problems]
     code = """
 import pickle, sys, numpy, dtigra
-print([dtigra.dual_tigra(p, numpy.ones(32)).iterations for p in pickle.load(sys.stdin.buffer)])"""
+problems = pickle.load(sys.stdin.buffer)
+print([dtigra.dual_tigra(p, numpy.ones(32), max_inner=20).residual for p in problems])"""
     assert b"numba" not in pickle.dumps(problems)
     log = python(code, pickle.dumps(problems), NUMBA_DEBUG_CACHE="1")
     assert log.splitlines()[-1] == str(expected)

@@ -1,3 +1,5 @@
+from itertools import islice
+
 import numpy as np
 import pytest
 from helpers import CASE, CONFIG, TRUTH, Diagonal, paper_cell
@@ -42,17 +44,16 @@ def test_default_answer_is_accurate_and_a_minimiser():
 
 
 def test_finds_the_right_minimum_for_most_signals():
-    solved = []
-    for kind in KINDS:
-        for number in range(4):
-            case = signal(kind, number, 512, seed=0)
-            problem = Draw.make(case, 0.01, 0, number).problem(1.2)
-            result, best = solve(problem), case.error(oracle(problem, case.truth, 1.1), 2)
-            error = case.error(result.x, 2)
-            solved.append(result.status == Status.CONVERGED and error <= 1.5 * best + 0.02)
+    def is_solved(number, kind):
+        case = signal(kind, number, 512, seed=0)
+        problem = Draw.make(case, 0.01, 0, number).problem(1.2)
+        result, best = solve(problem), case.error(oracle(problem, case.truth, 1.1), 2)
+        return result.status == Status.CONVERGED and case.error(result.x, 2) <= 1.5 * best + 0.02
+
+    solved = filter(None, (is_solved(number, kind) for number in range(4) for kind in KINDS))
     # Rounding can change which valley a search finds. At the measured rate of 85%, fewer than
     # 15 of these 24 are solved about once in 600 tries.
-    assert sum(solved) >= 15
+    assert len(list(islice(solved, 15))) == 15
 
 
 @pytest.mark.parametrize("scale", [1, 1e-9, 3.7e-4, 1e9])

@@ -40,3 +40,16 @@ def test_a_program_does_not_hide_the_library_of_its_name(tmp_path, monkeypatch):
     (tmp_path / "root.py").write_text("import numba")
     monkeypatch.syspath_prepend(tmp_path)
     assert f"numba {metadata.version('numba')}" in module._imports(tmp_path / "root.py")
+
+
+def test_our_files_count_without_comments_and_docstrings_but_with_every_string(
+    tmp_path, monkeypatch
+):
+    monkeypatch.setattr(module, "_OURS", [tmp_path])
+    plain = "def f():\n    return '#1', \"it's #2\", '''\n#3'''\n"
+    texts = [plain, '"""A\nB."""\n# it\'s\n' + plain.replace(":", ":  # why")]
+    texts += [plain.replace(f"#{k}", "#0") for k in (1, 2, 3)]
+    for k, text in enumerate(texts):
+        (tmp_path / f"{k}.py").write_text(text)
+    first, commented, *changed = (module._content(tmp_path / f"{k}.py") for k in range(5))
+    assert commented == first and first not in changed

@@ -30,7 +30,7 @@ def project(tmp_path_factory):
         grid={"p": 1.2, "delta": "5e-2", "start_norm": [1, "1e4"]},
         landweber={"max_iterations": 500},
     )
-    project.snakemake()
+    project.snakemake(new_python=True)
     return project
 
 
@@ -100,7 +100,7 @@ def test_as_a_module_we_leave_the_parent_alone(project, tmp_path, monkeypatch):
 
     def variables(*parts):
         (tmp_path / "Snakefile").write_text("".join(parts))
-        project.snakemake("a", "--force", cwd=tmp_path, env={})
+        project.snakemake("a", "--force", cwd=tmp_path)
         lines = (tmp_path / "a").read_text().splitlines()
         return [line for line in lines if not line.startswith("DTIGRA_")]
 
@@ -122,7 +122,7 @@ def test_jobs_use_snakemakes_python_and_not_the_paths(project, tmp_path):
 
 def test_a_missing_library_gives_the_line_that_installs_it(project, tmp_path):
     (tmp_path / "sitecustomize.py").write_text("import sys; sys.modules['xarray'] = None")
-    output = project.snakemake(succeeds=False, env={"PYTHONPATH": str(tmp_path)})
+    output = project.snakemake(succeeds=False, env={"PYTHONPATH": str(tmp_path)}, new_python=True)
     assert "lacks xarray" in output and "-m pip install '.[workflow]'" in output
     assert "Traceback" not in output
 
@@ -132,7 +132,7 @@ def test_a_private_name_that_is_gone_costs_one_warning(project, tmp_path):
     hide += "old = P._code_changed; del P._code_changed\n"
     hide += "P.code_changed = lambda self, job, file=None: old(self, job, file) if file else ()"
     (tmp_path / "sitecustomize.py").write_text(hide)
-    output = project.snakemake("--dry-run", env={"PYTHONPATH": str(tmp_path)})
+    output = project.snakemake("--dry-run", env={"PYTHONPATH": str(tmp_path)}, new_python=True)
     assert output.count("Warning: dtigra does not know this Snakemake, so a result without") == 1
     assert "Nothing to be done" in output
 
@@ -214,6 +214,7 @@ def test_comparison_covers_three_methods_on_the_grid_and_the_suite(tmp_path):
         "grid={start_norm: 1}",
         "comparison={signals: 1, draws: 2}",
         "tigra={max_inner: 50}",
+        "solve={max_evaluations: 3000}",
     ]
     other = Checkout(tmp_path, grid={"p": 1.2, "delta": 0.05})
     other.snakemake("comparison", "--config", *small, "landweber={max_iterations: 500}")

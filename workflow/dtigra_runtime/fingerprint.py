@@ -5,6 +5,7 @@ Snakemake watches no imported module, and does not read an input that is older t
 
 import ast
 import hashlib
+import re
 import site
 import sys
 import sysconfig
@@ -21,6 +22,7 @@ _INSTALLED = [sysconfig.get_path("stdlib"), *site.getsitepackages(), site.getuse
 _NO_NUMBERS = {"pydantic", "pydantic_core", "snakemake", "threadpoolctl", "yaml"}
 # Names that spare the slow search of all distributions, and libraries that work unseen.
 _DISTRIBUTIONS = {"numba": ["numba", "llvmlite"], "pywt": ["PyWavelets"]}
+_STRING_OR_COMMENT = re.compile(rb"""(("{3}|'{3}|"|')(?:\\.|[^\\])*?\2)|#[^\n]*""", re.DOTALL)
 _search = cache(metadata.packages_distributions)
 
 
@@ -126,10 +128,12 @@ def _content(file: Path) -> bytes:
     """Our files count without comments and docstrings. A user's counts whole."""
     if not _is_ours(file):
         return file.read_bytes()
-    for node in _statements((tree := _tree(file)).body):
-        if isinstance(node, ast.Expr) and isinstance(node.value, ast.Constant):
-            node.value = ast.Constant(None)
-    return ast.unparse(tree).encode()
+    lines = file.read_bytes().splitlines()
+    for node in _statements(_tree(file).body):
+        if isinstance(node, ast.Expr) and isinstance(getattr(node.value, "value", None), str):
+            lines[node.lineno - 1 : node.end_lineno] = [b""] * (node.end_lineno - node.lineno + 1)
+    code = _STRING_OR_COMMENT.sub(rb"\1", b"\n".join(lines))
+    return b"\n".join(filter(None, map(bytes.rstrip, code.splitlines())))
 
 
 @cache
