@@ -1,26 +1,29 @@
 import sys
 from pathlib import Path
+from runpy import run_path
 
 from snakemake.utils import min_version
 
 min_version("9.1.4")  # earlier ones keep a result although its settings have changed
 
 ROOT = Path(str(workflow.current_basedir)).resolve()
-sys.path[:0] = [str(ROOT / "src"), str(ROOT / "workflow")]  # this checkout, whichever is installed
+sys.path[:0] = run_path(str(ROOT / "workflow/dtigra_runtime/launch.py"))["IMPORT_PATH"]
 
 from dtigra_runtime.session import leaving_no_trace, prepare
 
 CALL = prepare(workflow)
 
 with leaving_no_trace():
-    from dtigra.experiment.config.loading import load_config
+    from dtigra.config.loading import load_config
+    from dtigra.config.syntax import check_command, check_config_file
     from dtigra_runtime.compat import by_job
-    from dtigra_runtime.config_syntax import check_command, check_config_file, reported
-    from dtigra_runtime.rules import case_in_path, chosen, contents, growing, script, shown
+    from dtigra_runtime.rules import case_in_path, contents, for_script, growing
+    from dtigra_runtime.rules import reported, script, shown
 
-if not CALL.is_module:  # or the command is another workflow's
-    check_command(CALL.config_words, CALL.config_files)
-check_config_file(ROOT / "config.yaml")
+with reported("the config"):
+    if not CALL.is_module:  # or the command is another workflow's
+        check_command(CALL.config_words, CALL.config_files)
+    check_config_file(ROOT / "config.yaml")
 
 
 configfile: ROOT / "config.yaml"

@@ -23,9 +23,9 @@ from scipy.optimize import minimize
 
 import dtigra
 from dtigra.cases.autoconvolution import autoconvolution
-from dtigra.experiment.draws import Draw
-from dtigra.problem import misfit
+from dtigra.problem import misfit_of
 from dtigra.spaces import duality_map
+from dtigra.trials.draws import Draw
 
 CASE = autoconvolution()
 P = 1.2
@@ -41,7 +41,7 @@ def lbfgsb(problem: dtigra.Problem, x: np.ndarray, tau: float, factor: float) ->
     """Continuation from α = 0.3, with SciPy's tolerances. Fewer steps a level fail more often."""
 
     def functional(x: np.ndarray, alpha: float) -> tuple[float, np.ndarray]:
-        (residual, gradient), dual = misfit(problem, x), duality_map(x, P)
+        (residual, gradient), dual = misfit_of(problem, x), duality_map(x, P)
         return residual**2 / 2 + alpha / P * (dual @ x), gradient + alpha * dual
 
     alpha, evaluations = 0.3, 0

@@ -25,15 +25,15 @@ from scipy import fft
 
 import dtigra
 from dtigra.cases.autoconvolution import autoconvolution
-from dtigra.experiment.cells import Cell
-from dtigra.experiment.chunks import run_draws
-from dtigra.experiment.config.loading import load_config
-from dtigra.experiment.draws import Draw
-from dtigra.experiment.trials import cell_dataset
+from dtigra.config.cells import Cell
+from dtigra.config.loading import load_config
 from dtigra.kernels.compiler import kernel
 from dtigra.kernels.convolution import correlate_into, square_into, twiddles
 from dtigra.kernels.fused import Fused
 from dtigra.studies.replication import distance, plan
+from dtigra.trials.chunks import run_draws
+from dtigra.trials.draws import Draw
+from dtigra.trials.trial import cell_dataset
 
 ROOT = Path(__file__).resolve().parent.parent
 CONFIG = load_config({})

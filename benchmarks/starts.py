@@ -9,12 +9,12 @@ from itertools import product
 from dtigra import Problem, Result
 from dtigra.arrays import Vector
 from dtigra.cases.base import Case
-from dtigra.experiment.cells import LARGEST_ERROR
-from dtigra.experiment.draws import Draw
 from dtigra.plugins.calling import build_case
 from dtigra.plugins.catalogue import catalogue
 from dtigra.solvers.irgnm import irgnm
 from dtigra.solvers.nesterov import nesterov
+from dtigra.trials.draws import Draw
+from dtigra.trials.trial import LARGEST_ERROR
 
 CASES = "autoconvolution", "elliptic", "hammerstein", "phase", "transmission"
 

@@ -11,10 +11,10 @@ from itertools import product
 import numpy as np
 
 import dtigra
-from dtigra.experiment.draws import Draw
 from dtigra.studies.comparison.oracle import oracle
 from dtigra.studies.comparison.signals import scaled_case
 from dtigra.studies.comparison.summary import is_near_oracle
+from dtigra.trials.draws import Draw
 
 T = (np.arange(512) + 0.5) / 512
 KINDS = {

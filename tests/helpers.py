@@ -12,8 +12,11 @@ import yaml
 
 import dtigra
 from dtigra.cases.autoconvolution import autoconvolution
-from dtigra.experiment.config.loading import load_config
-from dtigra.experiment.draws import Draw
+from dtigra.config.loading import load_config
+from dtigra.operators.base import adapt
+from dtigra.problem import plain
+from dtigra.solvers.automatic.objective import Objective
+from dtigra.trials.draws import Draw
 
 ROOT = Path(__file__).parent.parent
 CASE = autoconvolution()
@@ -24,6 +27,11 @@ CONFIG = load_config({})
 def paper_cell(p=1.2, delta=0.05, start_norm=1, number=0, starts="shared"):
     draw = Draw.make(CASE, delta, seed=0, number=number)
     return draw.problem(p), draw.start(start_norm, starts)
+
+
+def objective_of(operator, data, p=2.0, **more):
+    """What the parts of `solve` work on."""
+    return Objective.of(plain(dtigra.Problem(operator, data, 0.0, p), adapt(operator)), **more)
 
 
 def read_csv(path):
@@ -58,7 +66,7 @@ class Checkout:
         self.folder = folder
         for name in ("src", "workflow"):
             shutil.copytree(ROOT / name, folder / name)
-        for name in ("Snakefile", "config.yaml"):
+        for name in ("Snakefile", "config.yaml", "pyproject.toml"):
             shutil.copy(ROOT / name, folder / name)
         config = yaml.safe_load((folder / "config.yaml").read_text())
         for section, values in changes.items():

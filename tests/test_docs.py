@@ -10,7 +10,7 @@ from helpers import ROOT, blocks
 
 import dtigra
 from dtigra import cli
-from dtigra.experiment.config.loading import load_config
+from dtigra.config.loading import load_config
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -60,6 +60,14 @@ def test_own_data_tutorial_runs_and_recovers_the_example(tmp_path, monkeypatch):
         "peak",
         "smooth",
     ]
+
+
+def test_the_operator_for_contributors_is_sound():
+    exec(blocks("docs/contributing.md", "python")[0], names := {})
+    assert names["Cube"](2)([2, -1]).tolist() == [8, -1]
+    assert dtigra.check_operator(names["Cube"](5)) < 1e-7
+    with pytest.raises(ValueError, match="n is 0; it must be a whole number of at least 1"):
+        names["Cube"](0)
 
 
 def test_theory_example_runs():

@@ -6,12 +6,12 @@ constraints" (2014).
 """
 
 from dtigra.cases.base import Case
+from dtigra.declaring import case, method
 from dtigra.operators.autoconvolution import Autoconvolution
 from dtigra.operators.base import Operator
 from dtigra.operators.checking import check_operator
 from dtigra.operators.custom import FunctionOperator, MatrixOperator
 from dtigra.operators.wavelets import Haar, Wavelet
-from dtigra.plugins.declaring import case, method
 from dtigra.problem import Problem
 from dtigra.solvers.automatic.solve import solve
 from dtigra.solvers.descent import dual_descent

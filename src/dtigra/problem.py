@@ -1,16 +1,19 @@
 """An inverse problem and its Tikhonov functional."""
 
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from dtigra import spaces
-from dtigra.arrays import Array, Vector, as_array, as_number, as_shaped, check_number
+from dtigra.arrays import Array, Vector
+from dtigra.checks.arrays import ARRAY, ArrayOf
+from dtigra.checks.numbers import ANY_FLOAT, NON_NEGATIVE
 from dtigra.kernels import powers
-from dtigra.operators.base import Operator, check_is_operator
-from dtigra.operators.flattening import flattened
+from dtigra.operators.adapted import Adapted
+from dtigra.operators.base import Operator, adapt, check_is_operator
+from dtigra.penalty import Penalty
 from dtigra.spaces import finite_member, flat, member
 
 NO_DELTA = "delta is None, so nothing says when to stop; give the Problem a delta"
@@ -37,14 +40,21 @@ class Problem:
         weights: ArrayLike | None = None,
         prior: ArrayLike | None = None,
     ) -> None:
-        check_is_operator(operator)
         self.operator, self.data = operator, data
         # Any stands for None, which only code that works at a fixed α meets.
-        self.delta: float | Any = (
-            None if delta is None else check_number("delta", delta, inclusive=True)
-        )
-        self.p = spaces.check_penalty_exponent(p)
+        self.delta: float | Any = None if delta is None else NON_NEGATIVE.check("delta", delta)
+        self.p = spaces.PENALTY_EXPONENT.check("p", p)
         self.weights, self.prior = weights, prior
+
+    @property
+    def operator(self) -> Operator:
+        """F."""
+        return self._operator
+
+    @operator.setter
+    def operator(self, operator: Operator) -> None:
+        check_is_operator(operator)
+        self._operator, self._adapted = operator, adapt(operator)
 
     @property
     def data(self) -> Array:
@@ -88,51 +98,64 @@ class Problem:
 
     def residual(self, x: ArrayLike) -> float:
         """‖F(x) - data‖."""
-        return self.operator.codomain.norm(self.operator(x) - self.data)
+        return spaces.flat_norm(self._operator.codomain, flat(self._operator(x) - self._data))
 
     def functional(self, x: ArrayLike, alpha: float) -> float:
         """Φ_α(x) = ½ ‖F(x) - data‖² + (α/p) Σ weights_i |x_i - prior_i|^p, equation (1.1)."""
-        x, alpha = member(self.operator.domain, "x", x), as_number("alpha", alpha)
+        x, alpha = member(self.operator.domain, "x", x), ANY_FLOAT.check("alpha", alpha)
         offset = x if self.prior is None else x - self.prior
-        return tikhonov(self.residual(x), offset, dual_of(self, x), alpha, self.p)
+        return tikhonov(self.residual(x), offset, penalty_of(self).dual(x), alpha, self.p)
 
     def gradient(self, x: ArrayLike, alpha: float) -> Vector:
         """∇Φ_α(x) = F'(x)* (F(x) - data) + α weights J_p(x - prior).
 
         For p = 1 it is the subgradient nearest to zero, so it still vanishes at a minimiser.
         """
-        x, alpha = member(self.operator.domain, "x", x), as_number("alpha", alpha)
-        pull = misfit(flat_problem(self), flat(x))[1].reshape(x.shape)
-        return gradient_from(self, pull, dual_of(self, x), alpha)
+        x, alpha = member(self._operator.domain, "x", x), ANY_FLOAT.check("alpha", alpha)
+        penalty = penalty_of(self)
+        return penalty.gradient(misfit_of(self, x)[1], penalty.dual(x), alpha)
 
 
-def flat_problem(problem: Problem) -> Problem:
-    """The same problem for real vectors. `flat` and `shaped` lead there and back."""
-    if (operator := flattened(problem.operator)) is problem.operator:
-        return problem
-    weights, prior = (v if v is None else flat(v) for v in (problem.weights, problem.prior))
-    return Problem(operator, flat(problem.data), problem.delta, problem.p, weights, prior)
+class PlainProblem(NamedTuple):
+    """A problem as solvers see it: for real vectors, and with the penalty ‖x‖_p^p."""
+
+    operator: Adapted
+    data: Vector
+    delta: float | Any  # Any stands for None, as in Problem
+    p: float
+
+    @property
+    def q(self) -> float:
+        return spaces.conjugate(self.p)
+
+    def residual(self, x: Vector) -> float:
+        """‖F(x) - data‖."""
+        return spaces.flat_norm(self.operator.codomain, self.operator.at(x).value - self.data)
+
+    def misfit(self, x: Vector) -> tuple[float, Vector]:
+        """‖F(x) - data‖, and the gradient of half its square."""
+        operator, data, _, _ = self
+        here, difference = operator.at(x), np.empty(len(data))
+        length = powers.add_and_norm(here.value, -1.0, data, 2.0, difference)
+        gradient = here.adjoint(difference)
+        if (weight := operator.domain.weight) != 1:  # lp pairs vectors without a weight
+            gradient *= weight
+        return math.sqrt(operator.codomain.weight) * length, gradient
 
 
-def dual_of(problem: Problem, x: Vector) -> Vector:
-    """weights J_p(x - prior), the gradient of the penalty at α = 1."""
-    dual = spaces.duality_map(x if problem.prior is None else x - problem.prior, problem.p)
-    return dual if problem.weights is None else problem.weights * dual
+def plain(problem: Problem, operator: Adapted) -> PlainProblem:
+    """The operator must allow for the problem's weights and prior, if they are to count."""
+    return PlainProblem(operator, flat(problem._data), problem.delta, problem.p)
 
 
-def gradient_from(problem: Problem, pull: Vector, dual: Vector, alpha: float) -> Vector:
-    """∇Φ_α from the gradients of the misfit and of the penalty."""
-    if problem.p > 1:
-        return pull + alpha * dual
-    reach = alpha if problem.weights is None else alpha * problem.weights  # of a kink's slopes
-    return pull + np.where(dual == 0, np.clip(-pull, -reach, reach), alpha * dual)
+def penalty_of(problem: Problem) -> Penalty:
+    return Penalty(problem.p, problem._weights, problem._prior)
 
 
-def dual_norm(problem: Problem, gradient: Vector) -> float:
-    """‖weights^(-1/p) gradient‖_q, the norm that is dual to the penalty's."""
-    if problem.weights is not None:
-        gradient = flat(gradient) / powers.signed_power(flat(problem.weights), 1 / problem.p)
-    return spaces.norm(gradient, problem.q)
+def misfit_of(problem: Problem, x: Array) -> tuple[float, Array]:
+    """`PlainProblem.misfit`, in the shapes of a user's problem."""
+    residual, gradient = plain(problem, problem._adapted).misfit(flat(x))
+    return residual, gradient.reshape(x.shape)
 
 
 def check_is_problem(problem: object) -> None:
@@ -143,17 +166,6 @@ def check_is_problem(problem: object) -> None:
 
 def tikhonov(residual: float, x: Vector, dual: Vector, alpha: float, p: float) -> float:
     """Φ_α(x) from its parts, with ‖x‖_p^p = <J_p(x), x>."""
-    x = as_array("x", x)  # a user may have made the Iterate that these come from
-    penalty = powers.dot(as_shaped("dual", dual, x.shape).ravel(), x.ravel())
+    x = ARRAY.check("x", x)  # a user may have made the Iterate that these come from
+    penalty = powers.dot(ArrayOf(x.shape).check("dual", dual).ravel(), x.ravel())
     return residual * residual / 2 + alpha / p * penalty
-
-
-def misfit(problem: Problem, x: Vector) -> tuple[float, Vector]:
-    """‖F(x) - data‖, and the gradient of half its square, for a flat problem."""
-    operator = problem.operator
-    difference, adjoint = operator._linearized(x)  # a fresh copy of F(x), so it may be overwritten
-    length = powers.add_and_norm(difference, -1.0, problem._data, 2.0, difference)
-    gradient = adjoint(difference)
-    if (weight := operator.domain.weight) != 1:  # lp pairs vectors without a weight
-        gradient *= weight
-    return math.sqrt(operator.codomain.weight) * length, gradient

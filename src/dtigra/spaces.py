@@ -2,27 +2,20 @@
 
 import math
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dtigra.arrays import (
-    Array,
-    Shape,
-    Vector,
-    as_array,
-    as_number,
-    as_shaped,
-    check_finite,
-    check_number,
-    check_shape,
-)
+from dtigra.arrays import Array, Shape, Vector
+from dtigra.checks.arrays import ARRAY, ArrayOf, check_finite
+from dtigra.checks.numbers import ANY_FLOAT, POSITIVE, SHAPE, Number
 from dtigra.kernels import powers
 
 __all__ = ["Space", "bregman_distance", "conjugate", "duality_map", "norm"]
 
-_FLOAT = np.dtype(np.float64)
+PENALTY_EXPONENT = Number(at_least=1, at_most=2)  # equation (1.1) has 1 < p <= 2; we add p = 1
+_EXPONENT = Number(at_least=1)
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -37,14 +30,19 @@ class Space:
     weight: float
     dtype: type
     shape: Shape = field(init=False)
+    # Each space has its own. As ClassVars they are no fields.
+    _members: ClassVar[ArrayOf]
+    _is_flat: ClassVar[bool]  # its members are real vectors, which is all that solvers know
 
     def __init__(self, size: int | Shape, weight: float = 1.0, dtype: Any = float) -> None:
-        shape, weight = check_shape("size", size), check_number("weight", weight)
+        shape, weight = SHAPE.check("size", size), POSITIVE.check("weight", weight)
         try:
             dtype = {"f": float, "c": complex}[np.dtype(dtype).kind]
         except (KeyError, TypeError):
             raise ValueError(f"dtype is {dtype!r}; it must be float or complex") from None
         vars(self).update(size=math.prod(shape), weight=weight, dtype=dtype, shape=shape)
+        is_flat = len(shape) == 1 and dtype is float
+        vars(self).update(_members=ArrayOf(shape, dtype), _is_flat=is_flat)
 
     def __repr__(self) -> str:
         size = self.shape if len(self.shape) > 1 else self.size
@@ -56,16 +54,17 @@ class Space:
         return self.weight * powers.dot(u, v)
 
     def norm(self, v: ArrayLike) -> float:
-        return math.sqrt(self.weight) * powers.norm(flat(member(self, "v", v)), 2.0)
+        return flat_norm(self, flat(member(self, "v", v)))
+
+
+def flat_norm(space: Space, v: Vector) -> float:
+    """`Space.norm` for a real vector of our own making, which needs no check."""
+    return math.sqrt(space.weight) * powers.norm(v, 2.0)
 
 
 def member(space: Space, name: str, values: Any) -> Array:
     """A fresh copy of the values, with the space's shape and type."""
-    is_float = type(values) is np.ndarray and values.dtype is _FLOAT
-    if is_float and values.shape == space.shape and space.dtype is float:
-        copy: Array = values.copy()  # the usual case, which solvers meet at every step
-        return copy
-    return as_shaped(name, values, space.shape, space.dtype)
+    return space._members.check(name, values)
 
 
 def finite_member(space: Space, name: str, values: Any) -> Array:
@@ -73,13 +72,10 @@ def finite_member(space: Space, name: str, values: Any) -> Array:
     return check_finite(name, member(space, name, values))
 
 
-def is_flat(space: Space) -> bool:
-    """Whether its members are real vectors, which is all that solvers know."""
-    return len(space.shape) == 1 and space.dtype is float
-
-
 def flat_space(space: Space) -> Space:
     """The space of `flat(v)`, which has the same inner product."""
+    if space._is_flat:
+        return space
     return Space(space.size * (2 if space.dtype is complex else 1), space.weight)
 
 
@@ -90,46 +86,35 @@ def flat(v: Array) -> Vector:
 
 def shaped(space: Space, v: Vector) -> Array:
     """The inverse of `flat`."""
+    if space._is_flat:
+        return v
     return v.ravel().view(space.dtype).reshape(space.shape)
-
-
-def check_penalty_exponent(p: float) -> float:
-    """The paper's range, 1 < p <= 2 in equation (1.1), and its limit p = 1."""
-    if not 1 <= (p := as_number("p", p)) <= 2:
-        raise ValueError(f"p is {p:.15g}, outside [1, 2]")
-    return p
-
-
-def _exponent(p: float) -> float:
-    if not 1 <= (p := as_number("p", p)) < math.inf:
-        raise ValueError(f"the exponent p is {p!r}; it must be finite and at least 1")
-    return p
 
 
 def conjugate(p: float) -> float:
     """q with 1/p + 1/q = 1. It is infinite for p = 1."""
-    p = _exponent(p)
+    p = _EXPONENT.check("p", p)
     return math.inf if p == 1 else p / (p - 1)
 
 
 def norm(x: ArrayLike, p: float) -> float:
     """‖x‖_p = (Σ |x_i|^p)^(1/p), which is max |x_i| if p is infinite."""
-    x = as_array("x", x).ravel()
-    if (p := as_number("p", p)) == math.inf:
+    x = ARRAY.check("x", x).ravel()
+    if (p := ANY_FLOAT.check("p", p)) == math.inf:
         return powers.largest(x)
-    return powers.dot(x, np.sign(x)) if p == 1 else powers.norm(x, _exponent(p))
+    return powers.dot(x, np.sign(x)) if p == 1 else powers.norm(x, _EXPONENT.check("p", p))
 
 
 def duality_map(x: ArrayLike, p: float) -> Vector:
     """J_p(x)_i = sign(x_i) |x_i|^(p-1). For p > 1 its inverse is J_q, equation (2.1)."""
-    x, p = as_array("x", x), _exponent(p)
+    x, p = ARRAY.check("x", x), _EXPONENT.check("p", p)
     return np.sign(x) if p == 1 else powers.signed_power(x.ravel(), p - 1).reshape(x.shape)
 
 
 def bregman_distance(z: ArrayLike, x: ArrayLike, p: float) -> float:
     """D(z, x) = ‖z‖^p/p - ‖x‖^p/p - <J_p(x), z - x>, Definition 2.1."""
-    z, p = as_array("z", z), _exponent(p)
-    x = as_shaped("x", x, z.shape)
+    z, p = ARRAY.check("z", z), _EXPONENT.check("p", p)
+    x = ArrayOf(z.shape).check("x", x)
     dual = duality_map(x, p)
     terms = (z * duality_map(z, p) - x * dual) / p - dual * (z - x)
     return float(terms.clip(min=0).sum())  # a term can be negative only by rounding

@@ -59,10 +59,10 @@ def test_noisy_data_determine_the_truth():
         ({"scale": 0}, "scale is 0"),
         ({"scale": 1e200}, "too large"),
         ({"indices": (0, 1, 1)}, "distinct"),
-        ({"indices": (0, 1, 64)}, "from 0 to"),
+        ({"indices": (0, 1, 64)}, "must lie below n = 64"),
         ({"values": (1, 2, 0)}, "below 0"),
-        ({"values": (1, np.nan, 0)}, "NaN"),
-        ({"indices": (), "values": ()}, "truth is zero"),
+        ({"values": (1, np.nan, 0)}, "values is nan"),
+        ({"indices": (), "values": ()}, "at least one value"),
     ],
 )
 def test_bad_settings_are_explained(bad, message):

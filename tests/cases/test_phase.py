@@ -3,7 +3,7 @@ import pytest
 
 import dtigra
 from dtigra.cases.phase import phase
-from dtigra.experiment.draws import Draw
+from dtigra.trials.draws import Draw
 
 
 def test_the_case_is_as_described():

@@ -3,9 +3,9 @@ import pytest
 
 import dtigra
 from dtigra.cases.transmission import transmission
-from dtigra.experiment.data import truth_dataset
-from dtigra.experiment.draws import Draw
 from dtigra.plugins.catalogue import catalogue
+from dtigra.trials.data import truth_dataset
+from dtigra.trials.draws import Draw
 
 
 @pytest.mark.parametrize("n", [8, 13])

@@ -6,11 +6,11 @@ import xarray as xr
 from helpers import CONFIG
 
 from dtigra.cases.autoconvolution import autoconvolution
-from dtigra.experiment.cells import Cell
-from dtigra.experiment.draws import Draw
-from dtigra.experiment.trials import cell_dataset
+from dtigra.config.cells import Cell
 from dtigra.files import load_grid, load_histories
 from dtigra.files.netcdf import write_dataset
+from dtigra.trials.draws import Draw
+from dtigra.trials.trial import cell_dataset
 
 CELLS = [Cell("tigra", 1.6, 0.05, 1), Cell("tigra", 1.2, 0.05, 500), Cell("solve", 1.6, 0.05, 1)]
 SERIES = {"iteration", "level", "alpha", "residual", "error", "functional", "gradient_norm"}

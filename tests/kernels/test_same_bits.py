@@ -8,8 +8,8 @@ import sys
 import numpy as np
 import pytest
 
-from dtigra.experiment import draws
 from dtigra.kernels.powers import dot, norm_exceeds, power
+from dtigra.trials import draws
 
 OLD_PROCESSOR = {
     "NUMBA_CPU_NAME": "generic",
@@ -21,7 +21,7 @@ OLD_PROCESSOR = {
 RUNS = """
 import hashlib, sys, numpy as np, dtigra
 from dtigra.cases.autoconvolution import autoconvolution
-from dtigra.experiment.draws import Draw
+from dtigra.trials.draws import Draw
 from dtigra.operators.base import Composition
 
 n, steps = map(int, sys.argv[1:])

@@ -3,7 +3,7 @@ import json
 import os
 import signal
 import sys
-from dataclasses import asdict, replace
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from types import SimpleNamespace
@@ -17,7 +17,7 @@ from threadpoolctl import threadpool_info, threadpool_limits
 from dtigra import __version__, cli
 from dtigra.cli import many_files
 from dtigra.cli.workers import side_by_side
-from dtigra.experiment.config.measurements import DataFile
+from dtigra.config.loading import load_config
 from dtigra.measured import deautoconvolve
 from dtigra.measured.options import Options
 from dtigra.measured.outputs import summary
@@ -105,9 +105,9 @@ def test_not_converged_exits_1_with_a_result_and_names_stay_text(tmp_path):
         (["no\nfile.csv", "-o", "f.csv"], "No such file"),
         (["y.csv", "-o", "f.csv", "--noise=-1"], "noise is '-1'"),
         (["y.csv", "-o", "f.csv", "--noise", "1e6"], "hides the data"),
-        (["y.csv", "-o", "f.csv", "--p", "0.9"], "outside [1, 2]"),
+        (["y.csv", "-o", "f.csv", "--p", "0.9"], "p is 0.9; it must be a number from 1 to 2"),
         (["y.csv", "-o", "f.csv", "-p", "1", "--method", "tigra"], "tigra needs p > 1"),
-        (["y.csv", "-o", "f.csv", "--wavelet", "bior2.2"], "not an orthogonal"),
+        (["y.csv", "-o", "f.csv", "--wavelet", "bior2.2"], "must be an orthogonal"),
     ],
 )
 def test_bad_input_exits_2_with_one_line(tmp_path, monkeypatch, capsys, arguments, message):
@@ -190,14 +190,15 @@ def test_the_spline_fit_keeps_to_one_thread():
 
 def test_a_flag_a_key_and_a_keyword_give_the_same_options():
     flags = "--keep-rows --wavelength --range 1 2 -p 1.5 --background none --columns 2 --noise 3"
-    given = vars(cli.arguments.parser().parse_args(["solve", "y", "-o", "f.csv", *flags.split()]))
+    given = cli.arguments.parser().parse_args(["solve", "y", "-o", "f.csv", *flags.split()])
     keys = {"keep_rows": "true", "wavelength": "true", "range": ["1", 2], "p": "15e-1"}
-    entry = DataFile(path=__file__, **keys, background="none", columns=2, noise=3, shape="null")
+    keys |= {"path": __file__, "background": "none", "columns": 2, "noise": 3, "shape": "null"}
+    [entry] = load_config({"data_files": keys}).data_files
     expected = Options(["2"], range=(1, 2), wavelength=True, background="none", noise="3", p=1.5)
     expected = replace(expected, keep_rows=True)
-    assert Options(**entry.options()) == expected
+    assert entry.options == expected
     assert (expected.wavelength, Options().keep_rows) == ("nm", False)
-    assert {key: given[key] for key in asdict(expected)} == asdict(expected) | {"range": [1, 2]}
+    assert cli.arguments.read_options(given) == (expected, None)
 
 
 def table(path):

@@ -208,7 +208,7 @@ def test_the_command_writes_the_band_where_asked_and_states_its_choices(tmp_path
         ((S, WHITE[1:]), {}, r"s has shape \(70,\)"),
         ((S, 0 * S), {}, "nothing to solve for"),
         ((S, S + np.inf), {}, "y has a value that is infinite"),
-        ((S, bell()), {"background": "linear"}, "it must be none or constant or straight or step"),
+        ((S, bell()), {"background": "linear"}, "it must be 'none' or 'constant' or 'straight'"),
         ((S, bell()), {"response": 30}, "about as wide as the data"),
         ((S, bell()), {"response": "absent.csv"}, "absent.csv: "),
         ((S, bell()), {"response": 1, "wavelet": "db2"}, "leave out one of the two groups"),

@@ -3,7 +3,7 @@ import pytest
 import pywt
 from helpers import Diagonal
 
-from dtigra import Autoconvolution, Haar, MatrixOperator, Problem, Wavelet
+from dtigra import Autoconvolution, Haar, MatrixOperator, Problem, Wavelet, check_operator
 from dtigra.operators.grids import Resize, Sampled
 
 OPERATORS = {
@@ -23,13 +23,13 @@ each_operator = pytest.mark.parametrize(
 
 
 @each_operator
-def test_adjoint_belongs_to_the_derivative(operator):
+def test_the_derivatives_belong_to_the_operator(operator):
     x, h, r = np.random.default_rng(0).standard_normal((3, operator.domain.size))
-    derivative = (operator(x + h) - operator(x - h)) / 2  # exact up to degree two
-    _, adjoint = operator.linearize(x)
-    assert operator.codomain.inner(derivative, r) == pytest.approx(
-        operator.domain.inner(h, adjoint(r)), rel=1e-10
-    )
+    assert check_operator(operator, x) < 1e-6
+    if operator.degree in (1, 2):
+        slope = (operator(x + h) - operator(x - h)) / 2  # exact for these degrees
+        pulled = operator.domain.inner(h, operator.linearize(x)[1](r))
+        assert operator.codomain.inner(slope, r) == pytest.approx(pulled, rel=1e-10)
 
 
 @each_operator
@@ -64,8 +64,8 @@ def test_autoconvolution_of_an_exponential_is_s_times_it():
     ("call", "cause"),
     [
         (lambda: Haar(12), "power of two"),
-        (lambda: Wavelet(8, "bior2.2"), "not an orthogonal wavelet"),
-        (lambda: Wavelet(8, "dmey"), "not an orthogonal wavelet"),
+        (lambda: Wavelet(8, "bior2.2"), "must be an orthogonal wavelet"),
+        (lambda: Wavelet(8, "dmey"), "must be an orthogonal wavelet"),
         (lambda: MatrixOperator(np.eye(2) * 1j), "real numbers"),
         (lambda: Autoconvolution(0), "whole number"),
         (lambda: Autoconvolution(8) @ Haar(16), "gives 16 values"),
@@ -74,7 +74,7 @@ def test_autoconvolution_of_an_exponential_is_s_times_it():
         (lambda: Problem(Haar(2), [1, 1j], 0.1, 2), "complex"),
         (lambda: Problem(Haar(2), [[1], [1]], 0.1, 2), r"shape \(2, 1\)"),
         (lambda: Problem(Haar(2), [1, 1], -1, 2), "delta is -1"),
-        (lambda: Problem(Haar(2), [1, 1], 0.1, 0.9), r"p is 0.9, outside \[1, 2\]"),
+        (lambda: Problem(Haar(2), [1, 1], 0.1, 0.9), "p is 0.9; it must be a number from 1 to 2"),
         (lambda: Problem(Haar(2), [1, 1], 0.1, 2.5), "p is 2.5"),
     ],
 )

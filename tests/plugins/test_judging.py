@@ -4,13 +4,13 @@ import numpy as np
 import pytest
 
 import dtigra
-from dtigra.experiment.cells import Cell
-from dtigra.experiment.chunks import run_draws
-from dtigra.experiment.draws import Draw
-from dtigra.experiment.trials import cell_dataset
+from dtigra.config.cells import Cell
 from dtigra.plugins.catalogue import catalogue
 from dtigra.plugins.faults import PluginError
 from dtigra.studies.comparison.jobs import grid_trials
+from dtigra.trials.chunks import run_draws
+from dtigra.trials.draws import Draw
+from dtigra.trials.trial import cell_dataset
 
 MATRIX = np.array([[2.0, 0], [0, 1], [1, 1]])
 CASE = dtigra.Case(dtigra.MatrixOperator(MATRIX), [1, -2])

@@ -7,14 +7,15 @@ import pytest
 from helpers import CASE
 
 import dtigra
-from dtigra.experiment.cells import Cell
-from dtigra.experiment.config.loading import load_config
-from dtigra.experiment.data import stored_case, truth_dataset
-from dtigra.experiment.draws import Draw
-from dtigra.experiment.trials import cell_dataset
+from dtigra.checks.keys import ConfigError
+from dtigra.config.cells import Cell
+from dtigra.config.loading import load_config
 from dtigra.plugins.calling import build_case
 from dtigra.plugins.catalogue import Choice
-from dtigra.plugins.faults import ConfigError, PluginError
+from dtigra.plugins.faults import PluginError
+from dtigra.trials.data import stored_case, truth_dataset
+from dtigra.trials.draws import Draw
+from dtigra.trials.trial import cell_dataset
 
 HEAD = "from __future__ import annotations\nfrom typing import *\nimport numpy as np, dtigra\n"
 WIDE = dtigra.Case(dtigra.MatrixOperator([[2.0, 0], [0, 1], [1, 1]]), [1, -2])
@@ -57,12 +58,12 @@ def test_keywords_are_settings_and_arrive_with_their_types(configured):
 @pytest.mark.parametrize(
     ("given", "message"),
     [
-        ({"a": "fast"}, "mine.a: 'fast' is not a finite number"),
-        ({"a": True}, "mine.a: True is not a finite number"),
-        ({"b": 2.5}, "mine.b: 2.5 is not a whole number"),
-        ({"e": "x"}, "mine.e: 'x' is not a finite number"),
-        ({"f": 3}, "mine.f: 3 is not accepted: input should be 1 or 2"),
-        ({"g": "x"}, "mine.g: 'x' is not a finite number"),
+        ({"a": "fast"}, "mine.a is 'fast'; it must be a finite number"),
+        ({"a": True}, "mine.a is True; it must be a finite number"),
+        ({"b": 2.5}, "mine.b is 2.5; it must be a whole number"),
+        ({"e": "x"}, "mine.e is 'x'; it must be a finite number"),
+        ({"f": 3}, "mine.f is 3; it must be 1 or 2"),
+        ({"g": "x"}, "mine.g is 'x'; it must be a finite number"),
         ({"cpy": 1}, "mine.cpy: unknown key (set to 1); did you mean copy?"),
         ({"rule": "abs"}, "mine.rule: unknown key"),
     ],

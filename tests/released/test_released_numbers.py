@@ -3,10 +3,10 @@
 import pytest
 from helpers import CASE, ROOT, read_csv
 
-from dtigra.experiment.cells import Cell
-from dtigra.experiment.config.loading import load_config
-from dtigra.experiment.draws import Draw
-from dtigra.experiment.trials import cell_dataset
+from dtigra.config.cells import Cell
+from dtigra.config.loading import load_config
+from dtigra.trials.draws import Draw
+from dtigra.trials.trial import cell_dataset
 
 CONFIG = load_config({"starts": "shared", "tigra": {"stop": "level"}})
 

@@ -8,17 +8,17 @@ import pytest
 
 import dtigra
 from dtigra import FunctionOperator, Problem, Space, check_operator
-from dtigra.experiment.cells import Cell
-from dtigra.experiment.data import noisy_dataset, stored_draw
-from dtigra.experiment.draws import Draw
-from dtigra.experiment.trials import cell_dataset
+from dtigra.config.cells import Cell
 from dtigra.files import load_grid, load_histories
 from dtigra.files.netcdf import read_dataset, write_dataset
-from dtigra.operators.flattening import flattened
+from dtigra.operators.base import adapt
 from dtigra.plugins.catalogue import catalogue
 from dtigra.solvers.irgnm import irgnm
 from dtigra.solvers.nesterov import nesterov
 from dtigra.theory import Constants
+from dtigra.trials.data import noisy_dataset, stored_draw
+from dtigra.trials.draws import Draw
+from dtigra.trials.trial import cell_dataset
 
 SOLVERS = {
     "solve": dtigra.solve,
@@ -111,7 +111,7 @@ def test_tangents_and_windows_have_shapes():
     directions = np.stack([TRUTH, START], axis=-1)
     expected = np.stack([derivative(START, h) for h in (TRUTH, START)], axis=-1)
     assert F.tangents(START, directions) == pytest.approx(expected, rel=1e-5)
-    [window] = flattened(Windowed(forward, adjoint, (2, 3), DATA)).windows()
+    [window] = adapt(Windowed(forward, adjoint, (2, 3), DATA)).windows()
     assert window.tolist() == [k // 2 for k in range(40)]
 
 

@@ -7,9 +7,9 @@ from scipy.optimize import brentq
 
 from dtigra import FunctionOperator, Haar, Operator, Problem, Space, Status, dual_tigra, solve
 from dtigra.cases.autoconvolution import with_truth
-from dtigra.experiment.draws import Draw
 from dtigra.studies.comparison.oracle import oracle
 from dtigra.studies.comparison.signals import KINDS, signal
+from dtigra.trials.draws import Draw
 
 
 def test_needs_twelve_times_fewer_evaluations_than_tigra_on_table_1():

@@ -5,14 +5,14 @@ from itertools import islice
 import numpy as np
 import pytest
 import sparse_kinds
-from helpers import Diagonal
+from helpers import Diagonal, objective_of
 
-from dtigra import FunctionOperator, MatrixOperator, Problem
+from dtigra import FunctionOperator, MatrixOperator
 from dtigra.kernels.shrinkage import shrink
 from dtigra.kernels.two_loop import apply_inverse_hessian
 from dtigra.solvers.automatic import alpha, level, minima, scouts, starts, verdict
 from dtigra.solvers.automatic.alpha import Candidate, Goal
-from dtigra.solvers.automatic.objective import Objective, OutOfBudget
+from dtigra.solvers.automatic.objective import OutOfBudget
 
 A = np.random.default_rng(0).standard_normal((20, 30))
 PARABOLA = FunctionOperator(lambda x: x * x + x, lambda x, r: (2 * x + 1) * r, 1)
@@ -20,13 +20,9 @@ PARABOLA = FunctionOperator(lambda x: x * x + x, lambda x, r: (2 * x + 1) * r, 1
 
 @pytest.fixture(autouse=True)
 def quietly():
-    """As behind the door of `solve`."""
+    """As `entry` does for `solve`."""
     with np.errstate(all="ignore"):
         yield
-
-
-def objective_of(operator, data, p=2.0, **more):
-    return Objective.of(Problem(operator, data, 0.0, p), **more)
 
 
 def test_an_objective_never_overspends():
@@ -145,6 +141,14 @@ def test_the_residual_is_brought_near_delta(start):
     assert fits
     assert 0.072 <= point.residual <= 0.084
     assert point.residual == pytest.approx(chosen / (1 + chosen), rel=1e-3)
+
+
+def test_a_fit_is_kept_if_polishing_loses_it():
+    """At this α, and at all that `polish` goes on to try, the minimiser is next to zero."""
+    objective = objective_of(Diagonal([1]), [1])
+    found = Candidate(objective.at(np.array([0.95])), 2.0**30, True)
+    point, chosen, fits = alpha.polish(objective, found, 0.08, Goal(0.088))
+    assert (point.x.tolist(), chosen, fits) == ([0.95], 2.0**30, True)
 
 
 def test_a_residual_that_levels_off_is_no_fit():

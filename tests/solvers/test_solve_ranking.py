@@ -2,15 +2,11 @@
 
 import numpy as np
 import pytest
+from helpers import objective_of
 
-from dtigra import FunctionOperator, MatrixOperator, Problem
+from dtigra import FunctionOperator, MatrixOperator
 from dtigra.solvers.automatic import level, minima, verdict
 from dtigra.solvers.automatic.alpha import Candidate, Goal
-from dtigra.solvers.automatic.objective import Objective
-
-
-def objective_of(operator, data):
-    return Objective.of(Problem(operator, data, 0.0, 2.0))
 
 
 def test_alternatives_go_by_their_functional_and_one_that_fits_only_by_force_is_left_out():

@@ -10,8 +10,8 @@ from verdicts import has_no_doubts
 from dtigra import FunctionOperator, MatrixOperator, Problem, Status, solve
 from dtigra.cases.elliptic import elliptic
 from dtigra.cases.hammerstein import hammerstein
-from dtigra.experiment.draws import Draw
 from dtigra.solvers.irgnm import irgnm
+from dtigra.trials.draws import Draw
 
 LAGS = np.subtract.outer(np.arange(256), np.arange(256)) / 3
 RICKER = (1 - LAGS**2) * np.exp(-(LAGS**2) / 2)

@@ -105,3 +105,14 @@ def test_the_sign_and_convex_problems_give_no_alternatives():
     for problem in (Problem(square, [4], 1e-3, 2), Problem(blur, blur(np.sin(3 * T)), 0.1, 1.2)):
         result = solve(problem)
         assert has_no_doubts(result, problem)
+
+
+@pytest.mark.parametrize("unit", [1e-3, 1e3])
+def test_alternatives_are_in_the_users_units(unit):
+    """With a degree, the search works on data of rms 1."""
+    squares = FunctionOperator(np.square, lambda x, r: 2 * x * r, 2, degree=2)
+    data = squares(unit * np.array([2.0, 3]))
+    result = solve(Problem(squares, data, 1e-3 * data[0], 2))
+    [other] = result.alternatives
+    assert abs(other) == pytest.approx([2 * unit, 3 * unit], rel=1e-2)
+    assert other.prod() * result.x.prod() < 0

@@ -7,8 +7,8 @@ import pytest
 from helpers import CASE, paper_cell
 
 from dtigra import dual_tigra
-from dtigra.experiment.cells import Cell
-from dtigra.studies.replication.agreement import Verdict, dash_p_value, in_words, verdicts
+from dtigra.config.cells import Cell
+from dtigra.studies.replication.agreement import Agreement, dash_p_value, in_words, verdicts
 from dtigra.studies.replication.page import size_table
 from dtigra.studies.replication.values import Value
 
@@ -34,11 +34,11 @@ def column(*rows, quantity="iterations", start_norm=1):
     ],
 )
 def test_p_values_worked_out_by_hand(rows, p_value):
-    assert Verdict(column(*rows)).p_value == pytest.approx(p_value)
+    assert Agreement(column(*rows)).p_value == pytest.approx(p_value)
 
 
 def test_our_values_are_rounded_as_the_papers_before_they_are_ranked():
-    assert Verdict(column([0.2, 0.201, 0.202, 0.203], quantity="error")).p_value == 1
+    assert Agreement(column([0.2, 0.201, 0.202, 0.203], quantity="error")).p_value == 1
 
 
 @pytest.mark.parametrize(
@@ -51,7 +51,7 @@ def test_the_level_is_five_percent(p_value, draws, word):
 
 def test_the_ratio_is_the_papers_value_over_our_median():
     values = column([30, 10, 20, 90], [40, 10, NAN, 10], [10, 20, 20, 20], [NAN, 1, 1, 1])
-    assert Verdict(values).row() == {
+    assert Agreement(values).row() == {
         "table": 2,
         "quantity": "iterations",
         "ratio": 1.5,
@@ -61,8 +61,8 @@ def test_the_ratio_is_the_papers_value_over_our_median():
 
 
 def test_a_table_that_we_never_reach_differs():
-    assert Verdict(column([5, NAN, NAN])).word == "differs"
-    assert Verdict(column([NAN, NAN, NAN])).word == "not tested"
+    assert Agreement(column([5, NAN, NAN])).word == "differs"
+    assert Agreement(column([NAN, NAN, NAN])).word == "not tested"
 
 
 def test_alpha_is_not_counted_again():
@@ -78,7 +78,7 @@ def test_dashes_are_judged_by_our_rate_of_failure():
 
 def test_a_small_but_certain_difference_is_given_its_size():
     values = column([1020, 990, 1010], start_norm=500) + column([50, 100, 100])
-    assert size_table([Verdict(values)]).rows == [
+    assert size_table([Agreement(values)]).rows == [
         ["Table 2, k*", "1", "1", "-50.0%", "-50.0% to -50.0%", "0.0%"],
         ["Table 2, k*", "500 and more", "1", "+2.0%", "+2.0% to +2.0%", "1.0%"],
     ]
@@ -100,10 +100,10 @@ def draws():
 def test_level_and_power_on_real_draws(draws, quantity):
     """Each of our tables in turn plays the paper."""
     tables = [
-        Verdict(column(*np.roll(draws[quantity], k, 1), quantity=quantity)) for k in range(40)
+        Agreement(column(*np.roll(draws[quantity], k, 1), quantity=quantity)) for k in range(40)
     ]
     assert sum(table.word == "differs" for table in tables) == 2  # 5% of 40
     typical = np.insert(draws[quantity], 0, np.median(draws[quantity], axis=1), axis=1)
-    paper = Verdict(column(*typical, quantity=quantity))
+    paper = Agreement(column(*typical, quantity=quantity))
     words = [paper.scaled(factor).word for factor in (0.75, 1, 1.25)]
     assert words == ["differs", "agrees", "differs"]

@@ -5,7 +5,7 @@ import pytest
 from helpers import CASE, ROOT, TRUTH, paper_cell, published
 
 from dtigra import Haar, dual_landweber, dual_tigra
-from dtigra.experiment.cells import Cell
+from dtigra.config.cells import Cell
 from dtigra.studies.published import Published
 from dtigra.studies.replication.conventions import miss, start_scatter, unplotted
 from dtigra.studies.replication.values import Value
@@ -98,7 +98,7 @@ def test_quick_cells_of_table_2(row):
 
 
 def test_figure_1_was_stopped_at_the_first_crossing():
-    curves = Published.load(ROOT / "workflow/published").curves.items()
+    curves = Published.load(ROOT.glob("workflow/published/*.csv")).curves.items()
     theirs = [miss(unplotted(f), TRUTH, cell.delta) for cell, f in curves if cell.method == "tigra"]
     assert (min(theirs), max(theirs)) == pytest.approx((1.68, 1.81), abs=0.005)
     step, level = (

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from dtigra.experiment.cells import Cell
+from dtigra.config.cells import Cell
 from dtigra.studies.replication.claims import Check, Claim
 from dtigra.studies.replication.opening import opening
 from dtigra.studies.replication.values import Value

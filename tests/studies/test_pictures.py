@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 import xarray as xr
 
-from dtigra.experiment.style import colour
+from dtigra.report.style import colour
 from dtigra.studies.comparison.overview import overview
 from dtigra.studies.comparison.summary import on_grid
 from dtigra.studies.methods.evaluations import evaluations

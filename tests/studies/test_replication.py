@@ -5,13 +5,13 @@ import pytest
 import xarray as xr
 from helpers import CONFIG, TRUTH, Checkout, paper_cell, read_csv
 
-from dtigra.experiment.cells import Cell
-from dtigra.experiment.config.loading import load_config
-from dtigra.experiment.costs import megabytes, minutes
+from dtigra.config.cells import Cell
+from dtigra.config.loading import load_config
 from dtigra.studies.minimiser import local_minimiser
 from dtigra.studies.replication import claims, plan
 from dtigra.studies.replication.evidence import Evidence
 from dtigra.studies.replication.values import Value
+from dtigra.trials.costs import megabytes, minutes
 
 CELL = Cell("landweber", 1.2, 0.05, 500)
 

@@ -4,8 +4,8 @@ import json
 import numpy as np
 import xarray as xr
 
-from dtigra.experiment.markup import as_csv, read_by_case
-from dtigra.experiment.style import colour
+from dtigra.report.rows import as_csv, read_by_case
+from dtigra.report.style import colour
 from dtigra.studies.comparison import cases
 from dtigra.studies.methods.table import across_cases
 from dtigra.studies.sweep import table

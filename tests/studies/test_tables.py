@@ -5,12 +5,12 @@ import pytest
 import xarray as xr
 from helpers import ROOT
 
-from dtigra.experiment.cells import Cell
+from dtigra.config.cells import Cell
 from dtigra.studies.paper.figures import add_published, reconstructions
 from dtigra.studies.paper.tables import PaperTable
 from dtigra.studies.published import Published
 
-PUBLISHED = Published.load(ROOT / "workflow/published")
+PUBLISHED = Published.load(ROOT.glob("workflow/published/*.csv"))
 
 
 def grid(method):

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
 from dtigra import MatrixOperator, Problem, check_operator, dual_descent, dual_tigra
-from dtigra.experiment.markup import as_csv, read_columns
+from dtigra.report.rows import as_csv, read_columns
 from dtigra.solvers.tigra import geometric
 from dtigra.spaces import bregman_distance, norm
 from dtigra.studies.theory_checks import bounds, certified, report, steps

@@ -8,8 +8,8 @@ import pytest
 import yaml
 from helpers import CONFIG, ROOT
 
-from dtigra.experiment.cells import Cell
-from dtigra.experiment.config.loading import load_config
+from dtigra.config.cells import Cell
+from dtigra.config.loading import load_config
 from dtigra.files.netcdf import write_dataset
 from dtigra.studies.verification import defaults
 from dtigra.studies.verification.checksums import (

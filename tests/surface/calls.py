@@ -94,7 +94,7 @@ def without_the_fit(s, y, sigma, progress, options):
 
 
 def declare(decorator, function, **keywords):
-    with mock.patch("dtigra.plugins.declaring.DECLARED", []):
+    with mock.patch("dtigra.declaring.DECLARED", []):
         return decorator(function, **keywords)
 
 

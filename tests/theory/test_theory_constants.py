@@ -7,7 +7,7 @@ import pytest
 from pytest import approx
 
 from dtigra import FunctionOperator, MatrixOperator, Problem, Space
-from dtigra.solvers.run import Run
+from dtigra.solvers.result import Iterate
 from dtigra.spaces import bregman_distance
 from dtigra.studies.theory_checks import bounds, certified, steps
 from dtigra.studies.theory_checks.example import Example
@@ -33,7 +33,7 @@ def close(expected, rel=1e-9):
 
 
 def point_at(problem, x, alpha):
-    return Run(problem, np.array(x, dtype=float), alpha, alpha, None).point
+    return Iterate.at(problem, x, alpha=alpha)
 
 
 @pytest.fixture(scope="module")

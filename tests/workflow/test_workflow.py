@@ -64,7 +64,7 @@ def test_a_landweber_setting_redoes_only_landweber(project):
 def test_solver_code_redoes_the_cells_and_plot_code_does_not(project):
     with edited(project.folder / "src/dtigra/solvers/steps.py"):
         assert {name for name in project.planned() if name.endswith(".nc")} == TIGRA | LANDWEBER
-    with edited(project.folder / "src/dtigra/experiment/style.py"):
+    with edited(project.folder / "src/dtigra/report/style.py"):
         assert project.planned() == FIGURES
 
 
@@ -150,7 +150,7 @@ def test_tables_and_figures_follow_the_grid(project):
         (["results/replication/draws/minimiser/p1_delta0.05_norm1_draws0-1.nc"], "needs p > 1"),
         (["results/tables/table1.md", "--config", "grid={methods: irgnm, p: 1}"], "needs p > 1"),
         (["--config", "gird={p: 2}"], "did you mean grid?"),
-        (["results/runs/tigra/p3_delta0.05_norm1.nc"], "p: 3 is outside"),
+        (["results/runs/tigra/p3_delta0.05_norm1.nc"], "p is 3; it must be a number from 1 to 2"),
     ],
 )
 def test_bad_input_gets_a_message_and_no_traceback(project, arguments, message):

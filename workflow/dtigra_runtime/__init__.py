@@ -4,4 +4,3 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
 SCRIPTS = ROOT / "workflow" / "scripts"
-IMPORT_PATH = [str(ROOT / "src"), str(ROOT / "workflow")]  # this checkout, whichever is installed

@@ -15,7 +15,8 @@ from importlib import metadata
 from importlib.machinery import all_suffixes
 from pathlib import Path
 
-from dtigra_runtime import IMPORT_PATH, ROOT
+from dtigra_runtime import ROOT
+from dtigra_runtime.launch import IMPORT_PATH
 
 _OURS = ROOT / "src" / "dtigra", ROOT / "workflow"
 _INSTALLED = [sysconfig.get_path("stdlib"), *site.getsitepackages(), site.getusersitepackages()]

@@ -1,11 +1,8 @@
 """One job, from its command line to its exit. A fresh process and a forked one both run this."""
 
-import argparse
-import ast
 import atexit
 import gc
 import io
-import json
 import os
 import resource
 import runpy
@@ -15,33 +12,10 @@ import traceback
 from contextlib import suppress
 from datetime import timedelta
 from pathlib import Path
-from types import SimpleNamespace
-from typing import Any, NoReturn
+from typing import NoReturn
 
 from dtigra_runtime import ROOT, SCRIPTS
-
-
-def arguments() -> tuple[SimpleNamespace, list[Path], list[Path]]:
-    """The rule's params, inputs and outputs."""
-    parser = argparse.ArgumentParser()
-    parser.add_argument("params", nargs="*")
-    parser.add_argument("--input", type=Path, nargs="*")
-    parser.add_argument("--output", type=Path, nargs="*")
-    job = parser.parse_args()
-    pairs = (word.split("=", 1) for word in job.params)
-    return SimpleNamespace(**{k: _param(text) for k, text in pairs}), job.input, job.output
-
-
-def _param(text: str) -> Any:
-    """A method or a case as `rules.chosen` writes it, a Python literal, or else plain text."""
-    from dtigra.plugins.catalogue import Choice
-
-    if text.startswith('{"'):
-        return Choice.from_data(json.loads(text))
-    try:
-        return ast.literal_eval(text)
-    except (SyntaxError, ValueError):
-        return text
+from dtigra_runtime.arguments import runs_users_code
 
 
 def set_up_libraries() -> None:
@@ -105,7 +79,7 @@ def main() -> NoReturn:
         for stream in (sys.stdout, sys.stderr):
             os.dup2(file.fileno(), stream.fileno())
     # Our own code needs neither the collector nor Python's clean-up, which both scan every module.
-    is_ours = not any('"plugin": "' in word for word in sys.argv)
+    is_ours = not runs_users_code()
     if is_ours:
         gc.set_threshold(1_000_000)
     else:

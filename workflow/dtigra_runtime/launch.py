@@ -1,4 +1,4 @@
-"""Run one job: `python -S launch.py SCRIPT LOG PARAM=VALUE ... --input ... --output ...`.
+"""Run one job: `python -S launch.py SCRIPT LOG PARAMS NAMES FILE ...`.
 
 It offers the job to the warm server, and starts a fresh Python if that declines.
 Every job pays for this file's start, so it imports next to nothing.
@@ -10,6 +10,11 @@ import os
 import sys
 
 SIGKILL = 9
+_WORKFLOW = os.path.dirname(os.path.dirname(os.path.realpath(__file__)))
+IMPORT_PATH = [
+    f"{os.path.dirname(_WORKFLOW)}/src",
+    _WORKFLOW,
+]  # this checkout, whichever is installed
 
 
 def hand_over(address: str) -> int | None:
@@ -17,7 +22,7 @@ def hand_over(address: str) -> int | None:
     connection = _socket.socket(_socket.AF_UNIX)
     try:
         connection.connect(address)
-        connection.sendall(marshal.dumps((sys.argv[1:], os.getcwd(), dict(os.environ))))  # noqa: PTH109
+        connection.sendall(marshal.dumps((sys.argv[1:], os.getcwd(), dict(os.environ))))
         process = connection.recv(16, _socket.MSG_WAITALL)
     except OSError:
         return None
@@ -34,9 +39,8 @@ def hand_over(address: str) -> int | None:
 
 def command(module: str) -> list[str]:
     """The words that call a module's `main` in a fresh Python, with this checkout's code."""
-    workflow = os.path.dirname(os.path.dirname(os.path.realpath(__file__)))  # noqa: PTH120
-    path = [f"{os.path.dirname(workflow)}/src", workflow]  # noqa: PTH120
-    code = f"import sys; sys.path[:0] = {path!r}; from dtigra_runtime.{module} import main; main()"
+    start = f"from dtigra_runtime.{module} import main; main()"
+    code = f"import sys; sys.path[:0] = {IMPORT_PATH!r}; {start}"
     return [sys.executable, "-P", "-c", code]
 
 

@@ -57,7 +57,7 @@ def _solving() -> None:
     from dtigra.plugins.catalogue import catalogue
     from dtigra.solvers.warm_up import compile_kernels
 
-    for name in ("numpy.random", "dtigra.experiment.data", "dtigra.experiment.chunks"):
+    for name in ("numpy.random", "dtigra.trials.data", "dtigra.trials.chunks"):
         importlib.import_module(name)
     catalogue()
     compile_kernels()
@@ -67,7 +67,7 @@ def _solving() -> None:
 
 
 def _drawing() -> None:
-    from dtigra.experiment.style import legend_below, shared_panels
+    from dtigra.report.style import legend_below, shared_panels
 
     figure, [[axis]] = shared_panels(1, 1, "δ")
     axis.plot([0, 1], label="f")

@@ -1,5 +1,7 @@
+from dataclasses import asdict
+
 from dtigra.cases import PAPER_CASE
-from dtigra.experiment import costs
+from dtigra.trials import costs
 
 N = CONFIG.size(PAPER_CASE)
 NUMBER = r"[-+.0-9eE]+"
@@ -21,53 +23,55 @@ wildcard_constraints:
 
 rule truth:
     output:
-        "results/data/truth.nc",
+        truth="results/data/truth.nc",
     log:
         "results/logs/data/truth.log",
     localrule: True
     conda:
         "../envs/jobs.yaml"
     params:
-        case=paper_case,
+        **for_script(case=paper_case),
     shell:
         script("truth.py")
 
 
 use rule truth as case_truth with:
     output:
-        "results/{tree}data/truth.nc",
+        truth="results/{tree}data/truth.nc",
     log:
         "results/{tree}logs/data/truth.log",
     wildcard_constraints:
         tree=OTHER_TREES,
     params:
-        case=case_of,
+        **for_script(case=case_of),
 
 
 rule noisy_data:
     input:
-        TRUTH,
+        truth=TRUTH,
     output:
-        "results/{tree}data/noisy_delta{delta}.nc",
+        noisy="results/{tree}data/noisy_delta{delta}.nc",
     log:
         "results/{tree}logs/data/noisy_delta{delta}.log",
     localrule: True
     conda:
         "../envs/jobs.yaml"
     params:
-        case=case_of,
-        delta=lambda w: number_in_name(w, "delta"),
-        seed=CONFIG.seed,
+        **for_script(
+            case=case_of,
+            delta=lambda w: number_in_name(w, "delta"),
+            seed=CONFIG.seed,
+        ),
     shell:
         script("noisy_data.py")
 
 
 rule cell:
     input:
-        TRUTH,
-        rules.noisy_data.output,
+        truth=TRUTH,
+        noisy=rules.noisy_data.output.noisy,
     output:
-        "results/{tree}runs/{method}/p{p}_delta{delta}_norm{start_norm}.nc",
+        run="results/{tree}runs/{method}/p{p}_delta{delta}_norm{start_norm}.nc",
     log:
         "results/{tree}logs/runs/{method}/p{p}_delta{delta}_norm{start_norm}.log",
     priority: by_job(expected_steps)
@@ -81,11 +85,13 @@ rule cell:
         ),
         runtime=growing(lambda w: costs.minutes(cell_of(w), config_of(w), case_name(w))),
     params:
-        cell=lambda w: tuple(cell_of(w)),
-        method=method_of,
-        case=case_of,
-        starts=CONFIG.starts,
-        store=CONFIG.store.model_dump(),
-        timed=lambda w: bool(w.get("settings")),
+        **for_script(
+            cell=lambda w: tuple(cell_of(w)),
+            method=method_of,
+            case=case_of,
+            starts=CONFIG.starts,
+            store=asdict(CONFIG.store),
+            timed=lambda w: bool(w.get("settings")),
+        ),
     shell:
         script("cell.py")

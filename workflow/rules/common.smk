@@ -3,9 +3,9 @@
 import os
 from functools import cache
 
-from dtigra.experiment.cells import Cell
-from dtigra.experiment.config.loading import checked_number
-from dtigra.plugins.faults import explained
+from dtigra.config.cells import Cell
+from dtigra.config.loading import checked_number
+from dtigra.checks.keys import in_config
 from dtigra.studies.replication import plan
 
 
@@ -15,16 +15,16 @@ def number_in_name(wildcards, key):
 
 
 def case_name(wildcards):
-    with reported("a target's name"), explained():
+    with reported("a target's name"), in_config():
         return CONFIG.chosen_case(case_in_path(wildcards)).name
 
 
 def case_of(wildcards):
-    return chosen(CONFIG.chosen_case(case_name(wildcards)))
+    return CONFIG.chosen_case(case_name(wildcards))
 
 
 def paper_case(_wildcards):
-    return chosen(CONFIG.chosen_case(PAPER_CASE))
+    return CONFIG.chosen_case(PAPER_CASE)
 
 
 def size_of(wildcards):
@@ -34,13 +34,13 @@ def size_of(wildcards):
 
 def numbers_in_name(wildcards, method):
     numbers = [number_in_name(wildcards, key) for key in Cell._fields[1:]]
-    with reported(f"the cells of {method}"), explained():
+    with reported(f"the cells of {method}"), in_config():
         CONFIG.method(method).check_p(numbers[0])
     return numbers
 
 
 def cell_of(wildcards):
-    with reported("a target's name"), explained():
+    with reported("a target's name"), in_config():
         method = CONFIG.method(wildcards.method).name
     return Cell(method, *numbers_in_name(wildcards, method))
 
@@ -58,7 +58,7 @@ def config_of(wildcards):
 
 
 def method_of(wildcards):
-    return chosen(config_of(wildcards).method(cell_of(wildcards).method))
+    return config_of(wildcards).method(cell_of(wildcards).method)
 
 
 def expected_steps(wildcards):

@@ -8,9 +8,9 @@ COMPARED = compared(CONFIG)
 
 rule compared_draws:
     input:
-        TRUTH,
+        truth=TRUTH,
     output:
-        "results/{tree}comparison/draws/{method}/p{p}_delta{delta}_norm{start_norm}.nc",
+        draws="results/{tree}comparison/draws/{method}/p{p}_delta{delta}_norm{start_norm}.nc",
     log:
         "results/{tree}logs/comparison/draws/{method}/p{p}_delta{delta}_norm{start_norm}.log",
     priority: by_job(expected_steps)
@@ -24,21 +24,23 @@ rule compared_draws:
             lambda w: costs.minutes(cell_of(w), CONFIG, case_name(w), CONFIG.comparison.draws)
         ),
     params:
-        cell=lambda w: tuple(cell_of(w)),
-        method=method_of,
-        case=case_of,
-        seed=CONFIG.seed,
-        starts=CONFIG.starts,
-        draws=(0, CONFIG.comparison.draws),
-        study=lambda w: w.method,
-        timed=True,
+        **for_script(
+            cell=lambda w: tuple(cell_of(w)),
+            method=method_of,
+            case=case_of,
+            seed=CONFIG.seed,
+            starts=CONFIG.starts,
+            draws=(0, CONFIG.comparison.draws),
+            study=lambda w: w.method,
+            timed=True,
+        ),
     shell:
         script("draws.py")
 
 
 rule suite:
     output:
-        "results/comparison/suite/{solver}/{kind}.nc",
+        trials="results/comparison/suite/{solver}/{kind}.nc",
     log:
         "results/logs/comparison/suite/{solver}/{kind}.log",
     wildcard_constraints:
@@ -51,22 +53,24 @@ rule suite:
         mem_mb=growing(lambda w: costs.megabytes(N)),
         runtime=growing(lambda w: costs.minutes_for_suite(suite_method(w.solver, CONFIG), CONFIG)),
     params:
-        method=lambda w: chosen(suite_method(w.solver, CONFIG)),
-        is_oracle=lambda w: w.solver == "oracle",
-        is_matched=lambda w: w.solver in MATCHED,
-        kind="{kind}",
-        signals=CONFIG.comparison.signals,
-        n=N,
-        seed=CONFIG.seed,
+        **for_script(
+            method=lambda w: suite_method(w.solver, CONFIG),
+            is_oracle=lambda w: w.solver == "oracle",
+            is_matched=lambda w: w.solver in MATCHED,
+            kind=lambda w: w.kind,
+            signals=CONFIG.comparison.signals,
+            n=N,
+            seed=CONFIG.seed,
+        ),
     shell:
         script("suite.py")
 
 
 rule solve_at_tigra_tau:
     input:
-        rules.truth.output,
+        truth=rules.truth.output.truth,
     output:
-        "results/comparison/solve_at_tigra_tau.nc",
+        trials="results/comparison/solve_at_tigra_tau.nc",
     log:
         "results/logs/comparison/solve_at_tigra_tau.log",
     conda:
@@ -75,60 +79,66 @@ rule solve_at_tigra_tau:
         mem_mb=growing(lambda w: costs.megabytes(N)),
         runtime=growing(lambda w: costs.minutes_for_steps(costs.most_steps(OUR_METHOD, CONFIG), N)),
     params:
-        cells=list(map(tuple, CONFIG.grid.cells(OUR_METHOD))),
-        method=lambda w: chosen(suite_method("solve-at-tigra-tau", CONFIG)),
-        case=paper_case,
-        seed=CONFIG.seed,
-        starts=CONFIG.starts,
+        **for_script(
+            cells=list(map(tuple, CONFIG.grid.cells(OUR_METHOD))),
+            method=lambda w: suite_method("solve-at-tigra-tau", CONFIG),
+            case=paper_case,
+            seed=CONFIG.seed,
+            starts=CONFIG.starts,
+        ),
     shell:
         script("grid_trials.py")
 
 
 use rule solve_at_tigra_tau as solve_without_start with:
     output:
-        "results/comparison/solve_without_start.nc",
+        trials="results/comparison/solve_without_start.nc",
     log:
         "results/logs/comparison/solve_without_start.log",
     params:
-        cells=list(map(tuple, CONFIG.grid.cells(OUR_METHOD))),
-        method=lambda w: chosen(CONFIG.method(OUR_METHOD)),
-        case=paper_case,
-        seed=CONFIG.seed,
-        starts=None,
+        **for_script(
+            cells=list(map(tuple, CONFIG.grid.cells(OUR_METHOD))),
+            method=lambda w: CONFIG.method(OUR_METHOD),
+            case=paper_case,
+            seed=CONFIG.seed,
+            starts=None,
+        ),
 
 
 rule case_comparison:
     input:
-        TRUTH,
-        compared_files,
+        truth=TRUTH,
+        runs=compared_files,
     output:
-        shown("results/{tree}comparison/comparison", "csv md html", "Comparison"),
-        shown("results/{tree}comparison/comparison", "pdf png", "Comparison"),
-        shown("results/{tree}comparison/profile", "pdf png", "Comparison"),
+        table=shown("results/{tree}comparison/comparison", "csv md html", "Comparison"),
+        overview=shown("results/{tree}comparison/comparison", "pdf png", "Comparison"),
+        profile=shown("results/{tree}comparison/profile", "pdf png", "Comparison"),
     log:
         "results/{tree}logs/comparison/comparison.log",
     localrule: True
     conda:
         "../envs/jobs.yaml"
     params:
-        draws=CONFIG.comparison.draws,
+        **for_script(draws=CONFIG.comparison.draws),
     shell:
         script("comparison.py")
 
 
 rule comparison_cases:
     input:
-        expand("results/{tree}comparison/comparison.csv", tree=TREES),
+        tables=expand("results/{tree}comparison/comparison.csv", tree=TREES),
     output:
-        shown("results/comparison/cases", "csv md html", "Comparison"),
+        table=shown("results/comparison/cases", "csv md html", "Comparison"),
     log:
         "results/logs/comparison/cases.log",
     localrule: True
     conda:
         "../envs/jobs.yaml"
     params:
-        cases=CONFIG.case,
-        titles=lambda w: titles(*CONFIG.case, *COMPARED),
+        **for_script(
+            cases=CONFIG.case,
+            titles=lambda w: titles(*CONFIG.case, *COMPARED),
+        ),
     shell:
         script("comparison_cases.py")
 

@@ -1,41 +1,45 @@
 rule methods_table:
     input:
-        TRUTH,
-        lambda w: cell_files(CONFIG.grid.cells(*CONFIG.grid.methods), w.tree),
+        truth=TRUTH,
+        cells=lambda w: cell_files(CONFIG.grid.cells(*CONFIG.grid.methods), w.tree),
     output:
-        shown("results/{tree}tables/methods", "csv md html", "Methods"),
+        table=shown("results/{tree}tables/methods", "csv md html", "Methods"),
     log:
         "results/{tree}logs/tables/methods.log",
     localrule: True
     conda:
         "../envs/jobs.yaml"
+    params:
+        **for_script(),
     shell:
         script("methods_table.py")
 
 
 rule methods_cases:
     input:
-        expand("results/{tree}tables/methods.csv", tree=TREES),
+        tables=expand("results/{tree}tables/methods.csv", tree=TREES),
     output:
-        shown("results/tables/cases", "csv md html", "Methods"),
+        table=shown("results/tables/cases", "csv md html", "Methods"),
     log:
         "results/logs/tables/cases.log",
     localrule: True
     conda:
         "../envs/jobs.yaml"
     params:
-        cases=CONFIG.case,
-        titles=lambda w: titles(*CONFIG.case, *CONFIG.grid.methods),
+        **for_script(
+            cases=CONFIG.case,
+            titles=lambda w: titles(*CONFIG.case, *CONFIG.grid.methods),
+        ),
     shell:
         script("methods_cases.py")
 
 
 rule methods_figure:
     input:
-        TRUTH,
-        picture_cells,
+        truth=TRUTH,
+        cells=picture_cells,
     output:
-        shown("results/{tree}figures/{picture}", "pdf png", "Methods"),
+        figure=shown("results/{tree}figures/{picture}", "pdf png", "Methods"),
     log:
         "results/{tree}logs/figures/{picture}.log",
     wildcard_constraints:
@@ -43,5 +47,7 @@ rule methods_figure:
     localrule: True
     conda:
         "../envs/jobs.yaml"
+    params:
+        **for_script(picture=lambda w: w.picture),
     shell:
         script("methods_figure.py")

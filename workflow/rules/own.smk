@@ -4,9 +4,10 @@ wildcard_constraints:
 
 rule own_data:
     input:
-        lambda w: data_file(w).inputs,
+        data=lambda w: data_file(w).path,
+        response=lambda w: data_file(w).inputs[1:],
     output:
-        "results/own/{name}.nc",
+        run="results/own/{name}.nc",
     log:
         "results/logs/own/{name}.log",
     conda:
@@ -15,25 +16,28 @@ rule own_data:
         mem_mb=growing(lambda w: costs.megabytes_for_file(data_file(w))),
         runtime=growing(lambda w: costs.minutes_for_file(data_file(w), CONFIG)),
     params:
-        options=lambda w: data_file(w).options(),
-        method=lambda w: chosen(CONFIG.method(data_file(w).method_name)),
-        contents=lambda w: contents(data_file(w).inputs),
+        **for_script(
+            options=lambda w: asdict(data_file(w).options),
+            method=lambda w: CONFIG.method(data_file(w).options.method_name),
+            contents=lambda w: contents(data_file(w).inputs),
+        ),
     shell:
         script("own_data.py")
 
 
 rule own_plot:
     input:
-        rules.own_data.output,
+        run=rules.own_data.output.run,
     output:
-        shown("results/own/{name}", "csv png", "Own data"),
+        csv="results/own/{name}.csv",
+        plot=shown("results/own/{name}", "png", "Own data"),
     log:
         "results/logs/own/{name}.plot.log",
     localrule: True
     conda:
         "../envs/jobs.yaml"
     params:
-        band=lambda w: data_file(w).band,
+        **for_script(band=lambda w: data_file(w).options.band),
     shell:
         script("own_plot.py")
 

@@ -10,13 +10,13 @@ wildcard_constraints:
 
 rule table:
     input:
-        PUBLISHED,
-        lambda w: cell_files(CONFIG.grid.cells(NUMBERED[w.number])),
+        published=PUBLISHED,
+        cells=lambda w: cell_files(CONFIG.grid.cells(NUMBERED[w.number])),
     output:
-        shown(
+        alone=shown(
             "results/tables/table{number}", "csv md tex html", "Tables", "table", "Table {number}"
         ),
-        shown(
+        beside_paper=shown(
             "results/tables/table{number}_beside_paper",
             "csv md tex html",
             "Tables",
@@ -29,19 +29,21 @@ rule table:
     conda:
         "../envs/jobs.yaml"
     params:
-        published=contents(PUBLISHED),
+        **for_script(published=contents(PUBLISHED)),
     shell:
         script("table.py")
 
 
 rule figure:
     input:
-        PUBLISHED,
-        rules.truth.output,
-        lambda w: cell_files(CONFIG.grid.smallest_start(NUMBERED[w.number])),
+        published=PUBLISHED,
+        truth=rules.truth.output.truth,
+        cells=lambda w: cell_files(CONFIG.grid.smallest_start(NUMBERED[w.number])),
     output:
-        shown("results/figures/figure{number}", "pdf png", "Figures", "figure", "Figure {number}"),
-        shown(
+        alone=shown(
+            "results/figures/figure{number}", "pdf png", "Figures", "figure", "Figure {number}"
+        ),
+        beside_paper=shown(
             "results/figures/figure{number}_beside_paper",
             "pdf png",
             "Figures",
@@ -54,20 +56,24 @@ rule figure:
     conda:
         "../envs/jobs.yaml"
     params:
-        published=contents(PUBLISHED),
+        **for_script(published=contents(PUBLISHED)),
     shell:
         script("figure.py")
 
 
 rule convergence:
     input:
-        cell_files(CONFIG.grid.middle(*PAPER_METHODS)),
+        cells=cell_files(CONFIG.grid.middle(*PAPER_METHODS)),
     output:
-        shown("results/figures/convergence", "pdf png", "Figures", "convergence", "Convergence"),
+        figure=shown(
+            "results/figures/convergence", "pdf png", "Figures", "convergence", "Convergence"
+        ),
     log:
         "results/logs/figures/convergence.log",
     localrule: True
     conda:
         "../envs/jobs.yaml"
+    params:
+        **for_script(),
     shell:
         script("convergence.py")

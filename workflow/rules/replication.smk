@@ -9,9 +9,9 @@ wildcard_constraints:
 
 rule draws:
     input:
-        rules.truth.output,
+        truth=rules.truth.output.truth,
     output:
-        f"results/{CHUNK}.nc",
+        draws=f"results/{CHUNK}.nc",
     log:
         f"results/logs/{CHUNK}.log",
     priority: by_job(chunk_steps)
@@ -21,36 +21,40 @@ rule draws:
         mem_mb=growing(lambda w: costs.megabytes(N, 8 * N * chunk_size(w))),
         runtime=growing(lambda w: costs.minutes(chunk_cell(w), CONFIG, runs=chunk_size(w))),
     params:
-        cell=lambda w: tuple(chunk_cell(w)),
-        method=lambda w: chosen(plan.study_method(w.study, CONFIG)),
-        case=paper_case,
-        seed=CONFIG.seed,
-        starts=lambda w: plan.study_starts(w.study, CONFIG),
-        draws=lambda w: (int(w.first), int(w.last) + 1),
-        study="{study}",
-        timed=False,
+        **for_script(
+            cell=lambda w: tuple(chunk_cell(w)),
+            method=lambda w: plan.study_method(w.study, CONFIG),
+            case=paper_case,
+            seed=CONFIG.seed,
+            starts=lambda w: plan.study_starts(w.study, CONFIG),
+            draws=lambda w: (int(w.first), int(w.last) + 1),
+            study=lambda w: w.study,
+            timed=False,
+        ),
     shell:
         script("draws.py")
 
 
 rule replication:
     input:
-        rules.truth.output,
-        PUBLISHED,
-        all_chunks,
+        truth=rules.truth.output.truth,
+        published=PUBLISHED,
+        chunks=all_chunks,
     output:
-        "results/replication/values.csv",
-        "results/replication/claims.csv",
-        "results/replication/verdicts.csv",
-        shown("results/replication/report", "html", "Replication"),
+        values_csv="results/replication/values.csv",
+        claims_csv="results/replication/claims.csv",
+        verdicts_csv="results/replication/verdicts.csv",
+        page=shown("results/replication/report", "html", "Replication"),
     log:
         "results/logs/replication/report.log",
     localrule: True
     conda:
         "../envs/jobs.yaml"
     params:
-        draws={study: plan.draw_count(study, CONFIG) for study in plan.STUDIES},
-        changed=lambda w: plan.changed_sections(CONFIG),
-        published=contents(PUBLISHED),
+        **for_script(
+            draws={study: plan.draw_count(study, CONFIG) for study in plan.STUDIES},
+            changed=lambda w: plan.changed_sections(CONFIG),
+            published=contents(PUBLISHED),
+        ),
     shell:
         script("replication.py")

@@ -4,34 +4,36 @@ NOTHING = "(?!)"  # Snakemake would ignore an empty constraint
 
 use rule cell as swept_cell with:
     output:
-        f"results/{{tree}}{SWEPT}.nc",
+        run=f"results/{{tree}}{SWEPT}.nc",
     log:
         f"results/{{tree}}logs/{SWEPT}.log",
 
 
 rule sweep_table:
     input:
-        swept_files,
+        runs=swept_files,
     output:
-        "results/sweep/sweep.csv",
-        shown("results/sweep/summary", "md html", "Sweep"),
+        csv="results/sweep/sweep.csv",
+        summary=shown("results/sweep/summary", "md html", "Sweep"),
     log:
         "results/logs/sweep/sweep.log",
     localrule: True
     conda:
         "../envs/jobs.yaml"
     params:
-        swept=lambda w: swept_keys(*CONFIG.sweep),
-        titles=lambda w: titles(*CONFIG.case, *CONFIG.sweep),
+        **for_script(
+            swept=lambda w: swept_keys(*CONFIG.sweep),
+            titles=lambda w: titles(*CONFIG.case, *CONFIG.sweep),
+        ),
     shell:
         script("sweep_table.py")
 
 
 rule sweep_figure:
     input:
-        "results/sweep/sweep.csv",
+        csv="results/sweep/sweep.csv",
     output:
-        shown("results/{tree}sweep/{method}", "pdf png", "Sweep"),
+        figure=shown("results/{tree}sweep/{method}", "pdf png", "Sweep"),
     log:
         "results/{tree}logs/sweep/{method}.figure.log",
     wildcard_constraints:
@@ -41,8 +43,12 @@ rule sweep_figure:
     conda:
         "../envs/jobs.yaml"
     params:
-        swept=lambda w: swept_keys(w.method),
-        titles=lambda w: titles(case_name(w), w.method),
+        **for_script(
+            case=case_name,
+            method=lambda w: w.method,
+            swept=lambda w: swept_keys(w.method),
+            titles=lambda w: titles(case_name(w), w.method),
+        ),
     shell:
         script("sweep_figure.py")
 

@@ -3,7 +3,7 @@ CHECKS = ["rates", "path", "convexity", "descent", "certified_run", "landscape"]
 
 rule theory_check:
     output:
-        "results/theory/{check}.csv",
+        csv="results/theory/{check}.csv",
     log:
         "results/logs/theory/{check}.log",
     wildcard_constraints:
@@ -15,18 +15,20 @@ rule theory_check:
         mem_mb=growing(lambda w: costs.megabytes(N)),
         runtime=growing(lambda w: 5 + costs.minutes_for_steps(10**5, N)),
     params:
-        check="{check}",
-        case=paper_case,
-        seed=CONFIG.seed,
+        **for_script(
+            check=lambda w: w.check,
+            case=paper_case,
+            seed=CONFIG.seed,
+        ),
     shell:
         script("theory_check.py")
 
 
 rule theory_figure:
     input:
-        rules.theory_check.output,
+        csv=rules.theory_check.output.csv,
     output:
-        shown("results/theory/{check}", "pdf png", "Theory"),
+        figure=shown("results/theory/{check}", "pdf png", "Theory"),
     log:
         "results/logs/theory/{check}.figure.log",
     wildcard_constraints:
@@ -34,20 +36,24 @@ rule theory_figure:
     localrule: True
     conda:
         "../envs/jobs.yaml"
+    params:
+        **for_script(check=lambda w: w.check),
     shell:
         script("theory_figure.py")
 
 
 rule theory:
     input:
-        expand(rules.theory_check.output, check=[*CHECKS, "costs"]),
-        expand(rules.theory_figure.output, check=CHECKS),
+        checks=expand(rules.theory_check.output, check=[*CHECKS, "costs"]),
+        figures=expand(rules.theory_figure.output, check=CHECKS),
     output:
-        shown("results/theory/summary", "md html", "Theory"),
+        summary=shown("results/theory/summary", "md html", "Theory"),
     log:
         "results/logs/theory/summary.log",
     localrule: True
     conda:
         "../envs/jobs.yaml"
+    params:
+        **for_script(),
     shell:
         script("theory_summary.py")

@@ -4,8 +4,8 @@ from dtigra.studies.verification.defaults import other_settings
 # It has no output, so that every call compares the cells again and shows its verdict.
 rule verify:
     input:
-        ROOT / "workflow" / "checksums.csv",
-        lambda w: (
+        checksums=ROOT / "workflow" / "checksums.csv",
+        cells=lambda w: (
             [] if other_settings(CONFIG) else cell_files(CONFIG.grid.cells(*CONFIG.grid.methods))
         ),
     log:
@@ -14,6 +14,6 @@ rule verify:
     conda:
         "../envs/jobs.yaml"
     params:
-        changes=lambda w: other_settings(CONFIG),
+        **for_script(changes=lambda w: other_settings(CONFIG)),
     shell:
         script("verify.py") + " && cat {log:q}"

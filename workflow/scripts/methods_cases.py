@@ -1,11 +1,8 @@
-from dtigra.experiment.markup import as_csv, html_page, read_by_case
-from dtigra.files.atomic import write_text
+from dtigra.report.rows import read_by_case
+from dtigra.report.tables import write_tables
 from dtigra.studies.methods.table import across_cases
-from dtigra_runtime.job import arguments
+from dtigra_runtime.arguments import arguments
 
-params, inputs, [csv, markdown, html] = arguments()
-rows = read_by_case(params.cases, inputs)
-table = across_cases(rows, params.titles)
-write_text(as_csv(rows), csv)
-write_text(table.markdown(), markdown)
-write_text(html_page("The methods on each case", table.html()), html)
+params, inputs, outputs = arguments()
+rows = read_by_case(params.cases, inputs.tables)
+write_tables(outputs.table, "The methods on each case", [across_cases(rows, params.titles)], rows)

@@ -1,12 +1,9 @@
-from dtigra.experiment.markup import as_csv, html_page
-from dtigra.files.atomic import write_text
 from dtigra.files.netcdf import read_parts
+from dtigra.report.tables import write_tables
 from dtigra.studies.methods.table import readable, rows
-from dtigra_runtime.job import arguments
+from dtigra_runtime.arguments import arguments
 
-_, inputs, [csv, markdown, html] = arguments()
-truth, *runs = (read_parts(path, "error") for path in inputs)
-table = readable(runs, truth.title)
-write_text(as_csv(rows(runs)), csv)
-write_text(table.markdown(), markdown)
-write_text(html_page("The methods", table.html()), html)
+params, inputs, outputs = arguments()
+runs = [read_parts(path, "error") for path in inputs.cells]
+table = readable(runs, read_parts(inputs.truth).title)
+write_tables(outputs.table, "The methods", [table], rows(runs))

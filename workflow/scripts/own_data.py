@@ -4,12 +4,12 @@ from dtigra.files.netcdf import write_dataset
 from dtigra.measured.inversion import invert_file
 from dtigra.measured.options import InputError, Options
 from dtigra.measured.outputs import summary
-from dtigra_runtime.job import arguments
+from dtigra_runtime.arguments import arguments
 
-params, [data, *_], [output] = arguments()
+params, inputs, outputs = arguments()
 try:
-    run = invert_file(data, Options(**params.options), params.method)
+    run = invert_file(inputs.data, Options(**params.options), params.method)
 except InputError as error:
     sys.exit(f"{error} (in the config, an option --NAME is the key NAME)")
-write_dataset(run, output)
+write_dataset(run, outputs.run)
 print(summary(run))

@@ -1,9 +1,9 @@
 from dtigra.files.netcdf import read_dataset
 from dtigra.measured.outputs import write_csv
 from dtigra.measured.plot import write_plot
-from dtigra_runtime.job import arguments
+from dtigra_runtime.arguments import arguments
 
-params, [result], [csv, picture] = arguments()
-run = read_dataset(result, without=("iterates",))
-write_csv(run, csv, params.band)
-write_plot(run, picture)
+params, inputs, outputs = arguments()
+run = read_dataset(inputs.run, without=("iterates",))
+write_csv(run, outputs.csv, params.band)
+write_plot(run, outputs.plot)

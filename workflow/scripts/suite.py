@@ -1,8 +1,8 @@
 from dtigra.files.netcdf import write_dataset
 from dtigra.studies.comparison.jobs import suite_trials
-from dtigra_runtime.job import arguments
+from dtigra_runtime.arguments import arguments
 
-params, _, [output] = arguments()
+params, inputs, outputs = arguments()
 trials = suite_trials(
     params.method,
     is_oracle=params.is_oracle,
@@ -12,4 +12,4 @@ trials = suite_trials(
     n=params.n,
     seed=params.seed,
 )
-write_dataset(trials, output)
+write_dataset(trials, outputs.trials)

@@ -1,9 +1,9 @@
 from dtigra.files.pictures import save_figure
 from dtigra.studies.sweep.picture import picture
 from dtigra.studies.sweep.table import read_runs
-from dtigra_runtime.job import arguments
+from dtigra_runtime.arguments import arguments
 
-params, [csv], outputs = arguments()
-case, method = params.titles
-runs = read_runs(csv, case, method)
-save_figure(picture(runs, params.swept, params.titles[method], params.titles[case]), outputs)
+params, inputs, outputs = arguments()
+case, method, titles = params.case, params.method, params.titles
+runs = read_runs(inputs.csv, case, method)
+save_figure(picture(runs, params.swept, titles[method], titles[case]), outputs.figure)

@@ -1,12 +1,9 @@
-from dtigra.experiment.markup import as_csv, html_page
-from dtigra.files.atomic import write_text
 from dtigra.files.netcdf import read_parts
+from dtigra.report.tables import write_tables
 from dtigra.studies.sweep.table import rows, summary
-from dtigra_runtime.job import arguments
+from dtigra_runtime.arguments import arguments
 
-params, inputs, [csv, markdown, html] = arguments()
-runs = rows((read_parts(path, "error") for path in inputs), params.swept)
+params, inputs, outputs = arguments()
+runs = rows((read_parts(path, "error") for path in inputs.runs), params.swept)
 table = summary(runs, params.swept, params.titles)
-write_text(as_csv(runs), csv)
-write_text(table.markdown(), markdown)
-write_text(html_page("The sweep", table.html()), html)
+write_tables([outputs.csv, *outputs.summary], "The sweep", [table], runs)

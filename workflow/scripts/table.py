@@ -1,9 +1,9 @@
 from dtigra.files.grid import load_grid
 from dtigra.studies.paper.tables import PaperTable
 from dtigra.studies.published import Published
-from dtigra_runtime.job import arguments
+from dtigra_runtime.arguments import arguments
 
-_, [published, _, _, *cells], outputs = arguments()
-grid = load_grid(cells)
-PaperTable(grid.method.item(), grid).write(outputs[:4])
-PaperTable(grid.method.item(), grid, Published.load(published.parent).tables).write(outputs[4:])
+params, inputs, outputs = arguments()
+grid, published = load_grid(inputs.cells), Published.load(inputs.published)
+PaperTable(grid.method.item(), grid).write(outputs.alone)
+PaperTable(grid.method.item(), grid, published.tables).write(outputs.beside_paper)

@@ -1,7 +1,7 @@
-from dtigra.experiment.markup import read_columns
 from dtigra.files.pictures import save_figure
+from dtigra.report.rows import read_columns
 from dtigra.studies.theory_checks.report import picture
-from dtigra_runtime.job import arguments
+from dtigra_runtime.arguments import arguments
 
-_, [rows], outputs = arguments()
-save_figure(picture(rows.stem, read_columns(rows)), outputs)
+params, inputs, outputs = arguments()
+save_figure(picture(params.check, read_columns(inputs.csv)), outputs.figure)

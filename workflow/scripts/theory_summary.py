@@ -1,10 +1,8 @@
-from dtigra.experiment.markup import html_page, read_columns
-from dtigra.files.atomic import write_text
+from dtigra.report.rows import read_columns
+from dtigra.report.tables import write_tables
 from dtigra.studies.theory_checks.report import cost_table, verdicts
-from dtigra_runtime.job import arguments
+from dtigra_runtime.arguments import arguments
 
-_, inputs, [markdown, html] = arguments()
-checks = {path.stem: read_columns(path) for path in inputs if path.suffix == ".csv"}
-tables = verdicts(checks), cost_table(checks["costs"])
-write_text("\n".join(table.markdown() for table in tables), markdown)
-write_text(html_page("The theorems", "\n".join(table.html() for table in tables)), html)
+params, inputs, outputs = arguments()
+checks = {path.stem: read_columns(path) for path in inputs.checks}
+write_tables(outputs.summary, "The theorems", [verdicts(checks), cost_table(checks["costs"])])

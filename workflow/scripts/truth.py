@@ -1,8 +1,8 @@
-from dtigra.experiment.data import truth_dataset
 from dtigra.files.netcdf import write_dataset
 from dtigra.solvers.warm_up import compile_kernels
-from dtigra_runtime.job import arguments
+from dtigra.trials.data import truth_dataset
+from dtigra_runtime.arguments import arguments
 
-params, _, [output] = arguments()
+params, inputs, outputs = arguments()
 compile_kernels()  # every cell waits for this job
-write_dataset(truth_dataset(params.case), output)
+write_dataset(truth_dataset(params.case), outputs.truth)

@@ -1,10 +1,10 @@
 import sys
 
 from dtigra.studies.verification.verdict import verdict
-from dtigra_runtime.job import arguments
+from dtigra_runtime.arguments import arguments
 
-params, [checksums, *cells], _ = arguments()
-passes, words = verdict(cells, checksums, params.changes)
+params, inputs, outputs = arguments()
+passes, words = verdict(inputs.cells, inputs.checksums, params.changes)
 if not passes:
     sys.exit(words)
 print(words)

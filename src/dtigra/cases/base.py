@@ -1,12 +1,15 @@
 """A test problem, and how an answer to it is scored."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dtigra.arrays import Shape, Vector, as_array, check_function, finite_vector
+from dtigra.arrays import Shape, Vector
+from dtigra.checks.arrays import ARRAY, ArrayOf
+from dtigra.checks.combined import Maybe
+from dtigra.checks.words import FUNCTION
 from dtigra.operators.base import Operator, check_is_operator
 from dtigra.spaces import finite_member, member, norm
 
@@ -19,11 +22,26 @@ def _places(name: str, given: Any, shape: Shape) -> Places:
         centres = tuple((np.arange(size) + 0.5) / size for size in shape)
         return centres if len(shape) > 1 else centres[0]
     if len(shape) == 1:
-        return finite_vector(name, given, shape[0])
+        return ArrayOf((shape[0],), finite=True).check(name, given)
     vectors = list(given) if np.iterable(given) else []
     if len(vectors) != len(shape):
         raise ValueError(f"{name} must hold a vector of places for each axis of the shape {shape}")
-    return tuple(finite_vector(f"{name}[{k}]", vectors[k], size) for k, size in enumerate(shape))
+    return tuple(
+        ArrayOf((size,), finite=True).check(f"{name}[{k}]", vectors[k])
+        for k, size in enumerate(shape)
+    )
+
+
+def sparse_coefficients(n: int, indices: Sequence[int], values: Sequence[float]) -> Vector:
+    """n coefficients, which have these values at these indices, and are zero elsewhere."""
+    indices = list(indices)
+    if not len(values) == len(indices) == len(set(indices)):
+        raise ValueError(f"indices {indices} must be distinct, one for each of the values")
+    if max(indices) >= n:
+        raise ValueError(f"indices {indices} must lie below n = {n}")
+    x = np.zeros(n)
+    x[indices] = values
+    return x
 
 
 class Case:
@@ -48,8 +66,8 @@ class Case:
         symmetry: Callable[[Vector], ArrayLike] | None = None,
     ) -> None:
         check_is_operator(operator)
-        check_function("basis", basis, optional=True)
-        check_function("symmetry", symmetry, optional=True)
+        Maybe(FUNCTION).check("basis", basis)
+        Maybe(FUNCTION).check("symmetry", symmetry)
         self.operator, self.basis, self.symmetry = operator, basis, symmetry
         self.truth = finite_member(operator.domain, "truth", truth)
         if not self.truth.any():
@@ -63,7 +81,7 @@ class Case:
     def f(self, x: ArrayLike) -> Vector:
         """The function that x stands for."""
         x = member(self.operator.domain, "x", x)
-        return x if self.basis is None else np.atleast_1d(as_array("basis(x)", self.basis(x)))
+        return x if self.basis is None else np.atleast_1d(ARRAY.check("basis(x)", self.basis(x)))
 
     def aligned(self, x: ArrayLike, p: float) -> Vector:
         """x or its twin under the symmetry, whichever is nearer the truth in lp."""

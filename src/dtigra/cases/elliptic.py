@@ -5,12 +5,13 @@ from typing import Annotated
 
 import numpy as np
 
-from dtigra.arrays import Vector, check_number, finite_vector
-from dtigra.cases.base import DATA_NORM, Case
+from dtigra.arrays import Vector
+from dtigra.cases.base import DATA_NORM, Case, sparse_coefficients
+from dtigra.checks.annotations import checked
+from dtigra.checks.numbers import Positive, PowerOfTwo, Whole
+from dtigra.declaring import case
 from dtigra.operators.base import Adjoint, Operator
 from dtigra.operators.wavelets import Haar
-from dtigra.plugins.declaring import case
-from dtigra.plugins.kinds import Positive, whole
 from dtigra.spaces import Space
 
 
@@ -42,10 +43,11 @@ class Elliptic(Operator):
 
 
 @case
+@checked
 def elliptic(
     *,
-    n: Annotated[int, whole(2, 2**16)] = 64,
-    indices: Sequence[Annotated[int, whole(0, 2**16)]] = (0, 1, 3),
+    n: Annotated[int, PowerOfTwo(2, 2**16)] = 64,
+    indices: Sequence[Annotated[int, Whole(0, 2**16)]] = (0, 1, 3),
     values: Sequence[float] = (3.0, -1.5, 1.0),
     scale: Positive = 20.0,
 ) -> Case:
@@ -58,15 +60,7 @@ def elliptic(
     For the theory of such problems, see Engl, Kunisch and Neubauer, Inverse Problems 5 (1989)
     523–540, and Hanke, Neubauer and Scherzer, Numerische Mathematik 72 (1995) 21–37.
     """
-    check_number("n", n, 2, inclusive=True)
-    check_number("scale", scale)
-    basis, n, indices = Haar(n), int(n), list(indices)
-    if not len(values) == len(indices) == len(set(indices)):
-        raise ValueError(f"indices {indices} must be distinct, one for each of the values")
-    if not all(index in range(n) for index in indices):
-        raise ValueError(f"indices {indices} must be whole numbers from 0 to n - 1 = {n - 1}")
-    truth = np.zeros(n)
-    truth[np.array(indices, dtype=int)] = finite_vector("values", values)
+    basis, truth = Haar(n), sparse_coefficients(n, indices, values)
     f = basis(truth)
     if f.min() < 0:
         raise ValueError(f"c falls to {scale * f.min():g}, below 0; raise the value at index 0")

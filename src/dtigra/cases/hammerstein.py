@@ -4,11 +4,12 @@ from typing import Annotated, NamedTuple
 
 import numpy as np
 
-from dtigra.arrays import Vector, check_count, check_number
+from dtigra.arrays import Vector
 from dtigra.cases.base import DATA_NORM, Case
+from dtigra.checks.annotations import checked
+from dtigra.checks.numbers import NonNegative, Positive, Whole
+from dtigra.declaring import case
 from dtigra.operators.custom import FunctionOperator
-from dtigra.plugins.declaring import case
-from dtigra.plugins.kinds import NonNegative, Positive, whole
 from dtigra.spaces import Space
 
 
@@ -30,10 +31,11 @@ class _Model(NamedTuple):
 
 
 @case
+@checked
 def hammerstein(
     *,
-    n: Annotated[int, whole(8, 2048)] = 64,
-    m: Annotated[int, whole(8, 4096)] = 128,
+    n: Annotated[int, Whole(8, 2048)] = 64,
+    m: Annotated[int, Whole(8, 4096)] = 128,
     memory: Positive = 0.2,
     cubic: NonNegative = 1.0,
 ) -> Case:
@@ -47,8 +49,6 @@ def hammerstein(
     For this class of equations, see X. Luo, "Local regularization methods for nonlinear Volterra
     integral equations of Hammerstein type", dissertation, Michigan State University (2007).
     """
-    n, m = check_count("n", n, 8), check_count("m", m, 8)
-    memory, cubic = check_number("memory", memory), check_number("cubic", cubic, inclusive=True)
     domain, codomain = Space(n, 1 / n), Space(m, 1 / m)
     t, s = (np.arange(n) + 0.5) / n, np.arange(1, m + 1) / m
     first, second = ((1 - ((t - centre) / 0.12) ** 2).clip(min=0) ** 2 for centre in (0.3, 0.7))

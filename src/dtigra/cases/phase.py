@@ -5,11 +5,12 @@ from typing import Annotated
 
 import numpy as np
 
-from dtigra.arrays import Vector, check_count
+from dtigra.arrays import Vector
 from dtigra.cases.base import DATA_NORM, Case
+from dtigra.checks.annotations import checked
+from dtigra.checks.numbers import Whole
+from dtigra.declaring import case
 from dtigra.operators.base import Adjoint, Operator
-from dtigra.plugins.declaring import case
-from dtigra.plugins.kinds import whole
 from dtigra.spaces import Space
 
 
@@ -32,12 +33,13 @@ class Intensities(Operator):
 
 
 @case
+@checked
 def phase(
     *,
-    n: Annotated[int, whole(1, 4096)] = 64,
-    m: Annotated[int, whole(1, 4096)] = 160,
-    spikes: Annotated[int, whole(1, 4096)] = 4,
-    seed: Annotated[int, whole(0)] = 0,
+    n: Annotated[int, Whole(1, 4096)] = 64,
+    m: Annotated[int, Whole(1, 4096)] = 160,
+    spikes: Annotated[int, Whole(1, 4096)] = 4,
+    seed: Annotated[int, Whole(0)] = 0,
 ) -> Case:
     """Find n unknowns, of which only `spikes` are not zero, from the m intensities (A x)².
 
@@ -47,10 +49,9 @@ def phase(
 
     For this problem, see Cai, Li and Ma, Annals of Statistics 44 (2016) 2221–2251.
     """
-    n, m, spikes = check_count("n", n, 1), check_count("m", m, 1), check_count("spikes", spikes, 1)
     if spikes > n:
         raise ValueError(f"spikes is {spikes}; it must be at most n = {n}")
-    random = np.random.default_rng(check_count("seed", seed))
+    random = np.random.default_rng(seed)
     matrix, truth = random.standard_normal((m, n)), np.zeros(n)
     places = random.choice(n, spikes, replace=False)
     truth[places] = random.choice([-1, 1], spikes) * random.uniform(1, 2, spikes)

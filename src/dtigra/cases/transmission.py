@@ -5,12 +5,13 @@ from typing import Annotated, Any
 
 import numpy as np
 
-from dtigra.arrays import Vector, check_count, check_number
+from dtigra.arrays import Vector
 from dtigra.cases.base import DATA_NORM, Case
+from dtigra.checks.annotations import checked
+from dtigra.checks.numbers import Number, Whole
+from dtigra.declaring import case
 from dtigra.operators.base import Adjoint, Operator
 from dtigra.operators.wavelets import Wavelet
-from dtigra.plugins.declaring import case
-from dtigra.plugins.kinds import Positive, whole
 from dtigra.spaces import Space
 
 # The top, bottom, left and right of each block in eighths of the side, and what it adds to f.
@@ -54,11 +55,12 @@ class Transmission(Operator):
 
 
 @case
+@checked
 def transmission(
     *,
-    n: Annotated[int, whole(8, 256)] = 16,
-    angles: Annotated[int, whole(1, 360)] = 12,
-    density: Positive = 2.0,
+    n: Annotated[int, Whole(8, 256)] = 16,
+    angles: Annotated[int, Whole(1, 360)] = 12,
+    density: Annotated[float, Number(above=0, at_most=100, advice="or no ray gets through")] = 2.0,
 ) -> Case:
     """Find an image f of n × n pixels from the intensities y = exp(-R f) of the Beer–Lambert law.
 
@@ -67,9 +69,6 @@ def transmission(
     its Haar coefficients, few of which are not zero if n is a power of two. The weight of the
     data's space gives them the norm 4.
     """
-    n, angles = check_count("n", n, 8), check_count("angles", angles, 1)
-    if check_number("density", density) > 100:
-        raise ValueError(f"density is {density:g}, so no ray gets through; keep it at most 100")
     basis, t = Wavelet((n, n), "haar"), (np.arange(n) + 0.5) / n
     f, eighths = np.zeros((n, n)), 8 * t
     for top, bottom, left, right, step in _BLOCKS:

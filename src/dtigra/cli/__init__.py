@@ -6,12 +6,11 @@ import io
 import os
 import sys
 from collections.abc import Sequence
-from dataclasses import fields
 from pathlib import Path
 
-from dtigra.cli.arguments import BAD_INPUT, INTERRUPTED, parser
+from dtigra.cli.arguments import BAD_INPUT, INTERRUPTED, parser, read_options
 from dtigra.cli.one_file import ANSWERS, solve_one
-from dtigra.measured.options import InputError, Options, plain
+from dtigra.measured.options import InputError, plain
 
 
 def _is_folder(output: str) -> bool:
@@ -28,13 +27,11 @@ def main(argv: Sequence[str] | None = None) -> int:
     given = parser().parse_args(argv)
     os.environ.setdefault("HDF5_USE_FILE_LOCKING", "FALSE")  # some file systems have no locks
     try:
-        options = Options(
-            **{option.name: getattr(given, option.name) for option in fields(Options)}
-        )
+        options, workers = read_options(given)
         if _is_folder(given.output):
             from dtigra.cli.many_files import solve_many
 
-            return solve_many(given.data, Path(given.output), given.plot, options, given.jobs)
+            return solve_many(given.data, Path(given.output), given.plot, options, workers)
         if len(given.data) > 1:
             raise InputError("several files need a folder for their answers, as in -o answers/")
         return solve_one(given.data[0], Path(given.output), given.plot, options)

@@ -1,13 +1,18 @@
 """The command line, its help and its exit codes."""
 
 import argparse
-from dataclasses import fields
+from dataclasses import Field, fields
 from functools import cache
 from pathlib import Path
 from typing import Any, NoReturn
 
-from dtigra.measured.options import MAX_MEBIBYTES, MAX_ROWS, MIN_ROWS, Options, plain
-from dtigra.plugins.catalogue import catalogue, names
+from dtigra.checks.annotations import limits_of
+from dtigra.checks.combined import Fixed, Maybe, Several
+from dtigra.checks.limit import Limit
+from dtigra.checks.numbers import COUNT
+from dtigra.checks.words import FLAG, OneOf
+from dtigra.measured.options import MAX_MEBIBYTES, MAX_ROWS, MIN_ROWS, InputError, Options, plain
+from dtigra.plugins.catalogue import catalogue, names, pick
 from dtigra.version import __version__
 
 CONVERGED, NOT_CONVERGED, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
@@ -29,12 +34,6 @@ examples:
 exit code:
   0 f can be used; 1 it cannot, but OUT is written; 2 bad input
   With several files, it is the highest of theirs."""
-_TAKES: dict[Any, dict[str, Any]] = {  # an option's type, as a command line writes it
-    bool: {"action": "store_true"},
-    float | None: {"type": float},
-    tuple[float, float] | None: {"type": float, "nargs": 2},
-    tuple[str, ...]: {"nargs": "+"},
-}
 
 
 class _Parser(argparse.ArgumentParser):
@@ -42,10 +41,39 @@ class _Parser(argparse.ArgumentParser):
         self.exit(BAD_INPUT, f"dtigra: {plain(message)}; see {self.prog} --help\n")
 
 
-def _count(text: str) -> int:
-    if not (text.isdecimal() and int(text)):
-        raise argparse.ArgumentTypeError(f"{text!r} is not a whole number of at least 1")
-    return int(text)
+def _limit(option: str) -> Limit[Any]:
+    """On a command line, an option is None only by being left out."""
+    limit = limits_of(Options)[option]
+    return limit.limit if isinstance(limit, Maybe) else limit
+
+
+def _keywords(option: Field[Any]) -> dict[str, Any]:
+    """For argparse, which only splits the words. `read_options` checks them."""
+    keywords, limit = dict(option.metadata), _limit(option.name)
+    if option.name == "method":
+        limit = OneOf(tuple(names(catalogue(), "method")))
+    if limit is FLAG:
+        del keywords["metavar"]
+        return keywords | {"action": "store_const", "const": True}
+    if isinstance(limit, OneOf):
+        return keywords | {"metavar": "{" + ",".join(limit.choices) + "}"}
+    if isinstance(limit, Fixed):
+        return keywords | {"nargs": len(limit.limits)}
+    if isinstance(limit, Several):
+        return keywords | {"nargs": "+"}
+    return keywords
+
+
+def read_options(given: argparse.Namespace) -> tuple[Options, int | None]:
+    """The options, and the number of files to solve at a time."""
+    words = {name: getattr(given, name) for name in limits_of(Options)}
+    try:
+        values = {name: _limit(name).read(name, v) for name, v in words.items() if v is not None}
+        options = Options(**values)
+        pick(catalogue(), "method", options.method_name)
+        return options, None if given.jobs is None else COUNT.read("jobs", given.jobs)
+    except ValueError as error:
+        raise InputError(str(error)) from None
 
 
 def parser() -> argparse.ArgumentParser:
@@ -68,13 +96,9 @@ def parser() -> argparse.ArgumentParser:
     pictures = ".png, .pdf or .svg (default: OUT as .png); with a folder, only the ending"
     add("--plot", metavar="FILE", help=pictures, nargs="?", const="")
     jobs = "files to solve at a time (default: one for each core)"
-    solve.add_argument("-j", "--jobs", metavar="N", help=jobs, type=_count)
+    solve.add_argument("-j", "--jobs", metavar="N", help=jobs)
     for option in fields(Options):
-        keywords = {"default": option.default, **_TAKES.get(option.type, {}), **option.metadata}
-        if "const" in keywords:
-            keywords["nargs"] = "?"
-        if option.name == "method":
-            keywords["choices"] = names(catalogue(), "method")
+        keywords = _keywords(option)
         flag = option.name.replace("_", "-")
         flags = [f"-{flag}"] * (len(flag) == 1) + [f"--{flag}"]
         group(keywords.pop("group")).add_argument(*flags, **keywords)

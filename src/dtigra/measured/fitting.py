@@ -53,10 +53,10 @@ def _fit_as(
     if first and is_bare and uses_wavelets and not with_band:
         return first
 
-    from dtigra.measured.smooth.answer import Answer  # SciPy is slow to import
+    from dtigra.measured.smooth.answer import SplineFits  # SciPy is slow to import
 
     with threadpool_limits(1):  # the matrices are small, so threads would mostly wait
-        answer = Answer(data, options, first, report)
+        answer = SplineFits(data, options, first, report)
         found = answer.estimate(options.smoothing)
     if uses_wavelets:
         kind = found.choices.background_kind

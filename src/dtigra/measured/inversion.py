@@ -9,7 +9,7 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from dtigra.arrays import as_vector
+from dtigra.checks.arrays import ArrayOf
 from dtigra.measured.data import prepare
 from dtigra.measured.estimate import Report
 from dtigra.measured.fitting import fit
@@ -99,7 +99,7 @@ def deautoconvolve(
         if np.ma.is_masked(values):
             values = np.ma.filled(np.ma.asarray(values).astype(float), np.nan)
         if values is not None:
-            arrays[name] = as_vector(name, values, None if name == "y" else size)
+            arrays[name] = ArrayOf((None if name == "y" else size,)).check(name, values)
             if (np.abs(arrays[name]) > 1e100).any():
                 raise InputError(f"{name} has a value that is infinite, or above 1e100")
     chosen = Options(**options)

@@ -1,18 +1,22 @@
 """What a user may say about a data file: one table for the command, the config and Python."""
 
 import math
+from contextlib import suppress
 from dataclasses import dataclass, field, fields
 from functools import partial
 from numbers import Real
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import Annotated, Any, Literal
 
-import numpy as np
-
-from dtigra.operators.wavelets import Wavelet
+from dtigra.checks.annotations import check_fields
+from dtigra.checks.combined import Several
+from dtigra.checks.limit import Limit, refusal
+from dtigra.checks.numbers import Number, spelt_number
+from dtigra.checks.words import FLAG, TEXT, OneOf
+from dtigra.operators.wavelets import WAVELET_NAME
 from dtigra.solvers import OUR_METHOD
-from dtigra.spaces import check_penalty_exponent
+from dtigra.spaces import PENALTY_EXPONENT
 
 MIN_ROWS, MAX_ROWS, MAX_MEBIBYTES = 16, 65_537, 32
 USUAL_P, USUAL_WAVELET, COUNTS = 1.2, "haar", "counts"
@@ -28,23 +32,67 @@ def plain(text: object) -> str:
     return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in str(text))
 
 
-def noise_level(given: str | float | None) -> tuple[float, bool]:
-    """The number, and whether it is relative."""
-    text = str(given)
-    is_relative = text.strip().endswith("%")
-    try:
-        level = float(text.strip().removesuffix("%")) / (100 if is_relative else 1)
-    except ValueError:
-        level = math.nan
-    if not 0 < level < (1 if is_relative else math.inf):
-        raise InputError(f"noise is {text!r}; give a level like 0.04, a share like 1%, or counts")
-    return level, is_relative
+def noise_level(given: str | float) -> tuple[float, bool]:
+    """The number, and whether it is relative. The number is NaN if the text holds none."""
+    text = str(given).strip()
+    is_relative, number = text.endswith("%"), spelt_number(text.removesuffix("%"))
+    return math.nan if number is None else number / (100 if is_relative else 1), is_relative
 
 
-def _option(group: str, values: Any, text: str, default: Any = None, **more: Any) -> Any:
-    """`values` lists the choices, or stands for the value in --help. `more` is for argparse."""
-    more |= {"choices" if isinstance(values, list) else "metavar": values} if values else {}
-    return field(default=default, metadata={"group": group, "help": text, **more})
+class _Noise(Limit[Any]):
+    def check(self, name: str, value: Any) -> Any:
+        level, is_relative = noise_level(value)
+        if value != COUNTS and not 0 < level < (1 if is_relative else math.inf):
+            raise refusal(name, value, "a level like 0.04, a share like 1%, or counts")
+        return value
+
+    def read(self, name: str, value: Any) -> Any:
+        return self.check(name, TEXT.read(name, value))
+
+
+def _width(response: Any) -> float | None:
+    return spelt_number(response) if isinstance(response, str | Real) else None
+
+
+class _Response(Limit[Any]):
+    """A width, a file, or in Python a pair of arrays. The last two are checked on use."""
+
+    def check(self, name: str, value: Any) -> Any:
+        if (width := _width(value)) is not None:
+            _SIZE.check(name, width)
+        return value
+
+    def read(self, name: str, value: Any) -> Any:
+        return self.check(name, TEXT.read(name, value))
+
+
+class _Unit(OneOf):
+    """True stands for the first choice, as the bare flag does."""
+
+    def check(self, name: str, value: Any) -> Any:
+        if isinstance(value, bool):
+            return self.choices[0] if value else None
+        return super().check(name, value)
+
+    def read(self, name: str, value: Any) -> Any:
+        with suppress(ValueError):
+            value = FLAG.read(name, value)
+        return self.check(name, value)
+
+
+_SIZE = Number(at_least=1e-100, at_most=1e100)
+_Size = Annotated[float, _SIZE]
+_End = Annotated[float, Number(finite=False)]
+_Columns = Annotated[tuple[str, ...], Several(TEXT, tuple, may_be_empty=True, at_most=2)]
+_Wavelength = Annotated[str, _Unit(tuple(LIGHT))]
+_Background = Literal["none", "constant", "straight", "step"]
+
+
+def _option(group: str, metavar: Any, text: str, default: Any = None, **more: Any) -> Any:
+    """How --help shows an option. An empty metavar lists the choices. `more` is for argparse."""
+    return field(
+        default=default, metadata={"group": group, "metavar": metavar, "help": text, **more}
+    )
 
 
 _output, _reading, _axis, _model, _wavelets = (
@@ -57,34 +105,46 @@ _output, _reading, _axis, _model, _wavelets = (
 class Options:
     """Each field is a flag, a config key and a keyword. None leaves the choice to the program."""
 
-    columns: tuple[str, ...] = _reading("COLUMN", "s and y, or y: names, or numbers from 1", ())
+    columns: _Columns = _reading("COLUMN", "s and y, or y: names, or numbers from 1", ())
     sigma: str | None = _reading("COLUMN", "the standard deviations of y")
-    decimal: str | None = _reading(["point", "comma"], "the decimal mark")
+    decimal: Literal["point", "comma"] | None = _reading("", "the decimal mark")
     rows: str | None = _reading("FIRST:LAST", "only these lines of the file")
     block: str | None = _reading("BLOCK", "one of several: a number from 1, or a sheet's name")
 
-    spacing: float | None = _axis("H", "step in s, for y alone (default: s ends at 1)")
-    range: tuple[float, float] | None = _axis(("LOW", "HIGH"), "only these s, in the file's units")
-    wavelength: str | None = _axis([*LIGHT], "s from this unit (default: nm) to THz", const="nm")
+    spacing: _Size | None = _axis("H", "step in s, for y alone (default: s ends at 1)")
+    range: tuple[_End, _End] | None = _axis(("LOW", "HIGH"), "only these s, in the file's units")
+    wavelength: _Wavelength | None = _axis(
+        "", "s from this unit (default: nm) to THz", const="nm", nargs="?"
+    )
 
-    shape: str | None = _model(["peak", "onset"], "a peak on a background, or a rise from an onset")
+    shape: Literal["peak", "onset"] | None = _model(
+        "", "a peak on a background, or a rise from an onset"
+    )
     onset: float | None = _model("S", "where y starts from zero")
     full: bool = _model("", "the data after the onset cover twice the support of f", False)
-    background: str | None = _model(
-        ["none", "constant", "straight", "step"], "fitted along with f; step is Shirley's"
+    background: _Background | None = _model("", "fitted along with f; step is Shirley's")
+    sign: Literal["positive", "any"] | None = _model(
+        "", "of f; with any, f > 0 where its size first reaches half its peak"
     )
-    sign: str | None = _model(
-        ["positive", "any"], "of f; with any, f > 0 where its size first reaches half its peak"
+    response: Annotated[Any, _Response()] | None = _model(
+        "FWHM|FILE", "the instrument's: a Gaussian or a file"
     )
-    response: Any = _model("FWHM|FILE", "the instrument's: a Gaussian or a file")  # noqa: RUF009
-    noise: str | None = _model("LEVEL", "rms in y's units, a share like 1%% of y's rms, or counts")
+    noise: Annotated[str, _Noise()] | None = _model(
+        "LEVEL", "rms in y's units, a share like 1%% of y's rms, or counts"
+    )
     keep_rows: bool = _model("", "keep spikes, dropouts and saturated rows in the fit", False)
-    basis: str | None = _model(["spline", "wavelet"], "default: splines, or wavelets at an onset")
-    smoothing: float | None = _model("FACTOR", "for splines: multiply the chosen alpha by this")
+    basis: Literal["spline", "wavelet"] | None = _model(
+        "", "default: splines, or wavelets at an onset"
+    )
+    smoothing: _Size | None = _model("FACTOR", "for splines: multiply the chosen alpha by this")
 
-    p: float | None = _wavelets("P", f"the penalty's exponent in [1, 2] (default: {USUAL_P})")
+    p: Annotated[float, PENALTY_EXPONENT] | None = _wavelets(
+        "P", f"the penalty's exponent in [1, 2] (default: {USUAL_P})"
+    )
     method: str | None = _wavelets("", f"default: {OUR_METHOD}")
-    wavelet: str | None = _wavelets("NAME", f"default: {USUAL_WAVELET}; for a smooth f, try sym6")
+    wavelet: Annotated[str, WAVELET_NAME] | None = _wavelets(
+        "NAME", f"default: {USUAL_WAVELET}; for a smooth f, try sym6"
+    )
     band: bool = _output("", "add f_low and f_high, the 95%% band, to a CSV", False)
 
     @property
@@ -102,39 +162,17 @@ class Options:
 
     @property
     def response_width(self) -> float | None:
-        try:
-            return float(self.response) if isinstance(self.response, str | Real) else None
-        except ValueError:
-            return None
+        return _width(self.response)
 
     @property
     def response_file(self) -> Path | None:
-        is_file = isinstance(self.response, str | PathLike) and self.response_width is None
-        return Path(self.response) if is_file else None
+        if isinstance(self.response, str | PathLike) and self.response_width is None:
+            return Path(self.response)
+        return None
 
     def __post_init__(self) -> None:
-        for option in fields(self):
-            name, value = option.name, getattr(self, option.name)
-            if isinstance(value, bool) and (alone := option.metadata.get("const")):
-                object.__setattr__(self, name, value := alone if value else None)
-            if (allowed := option.metadata.get("choices")) and value not in (None, *allowed):
-                raise InputError(f"{name} is {value!r}; it must be {' or '.join(allowed)}")
-        sizes = self.spacing, self.smoothing, self.response_width
-        for name, value in zip(("spacing", "smoothing", "response"), sizes, strict=True):
-            if value is not None and not 1e-100 <= value <= 1e100:
-                raise InputError(f"{name} is {value}; it must be from 1e-100 to 1e100")
-        if len(self.columns) > 2:
-            raise InputError(f"columns is {list(self.columns)}; name s and y, or y alone")
-        if self.onset is not None and not math.isfinite(self.onset):
-            raise InputError(f"onset is {self.onset}; it must be finite")
-        if self.range is not None and (np.shape(self.range) != (2,) or np.isnan(self.range).any()):
-            raise InputError(f"range is {self.range}; it must be two numbers, the ends of s")
-        if self.noise not in (None, COUNTS):
-            noise_level(self.noise)
         try:
-            check_penalty_exponent(USUAL_P if self.p is None else self.p)
-            if self.wavelet not in (None, USUAL_WAVELET):
-                Wavelet(2, str(self.wavelet))
+            check_fields(self)
         except ValueError as error:
             raise InputError(str(error)) from None
         if self.asks_for_wavelets and self.asks_for_splines:

@@ -24,7 +24,7 @@ LEAST_ESTIMATE = 1e-4  # relative; fitting clean data more closely takes long an
 COARSE_ROWS = 512  # long data are first solved with about so many rows
 
 
-class Model:
+class WaveletModel:
     """The solver works on (0, 1), which `knots` intervals fill. `positions` count in those."""
 
     def __init__(self, positions: Vector, weights: Vector, options: Options) -> None:
@@ -40,7 +40,7 @@ class Model:
 
 
 def _coarse_start(
-    problem: Problem, model: Model, options: Options, method: Choice
+    problem: Problem, model: WaveletModel, options: Options, method: Choice
 ) -> tuple[Vector | None, int]:
     """A start from the means of groups of rows, where searching is cheap; and its evaluations."""
     rows = np.array([problem.data, model.positions, model.weights])
@@ -48,7 +48,7 @@ def _coarse_start(
     if group < 4 or needs_start(method):
         return None, 0
     y, places, weights = rows[:, rows.shape[1] % group :].reshape(3, -1, group).mean(axis=2)
-    coarse = Model(places / group, weights, options)
+    coarse = WaveletModel(places / group, weights, options)
     # A start need not be exact, and the means are not.
     noise = max(problem.delta / 2, 1e-3 * WORKING_NORM)
     found = run_method(method, Problem(coarse.operator, y, noise, problem.p), None)
@@ -89,7 +89,7 @@ def fit_wavelets(data: Data, options: Options, method: Choice, report: Report) -
         noise, noise_source = least, "estimated: the data look cleaner than this floor"
     if noise >= (size := rms(weights * y)) / 2:
         raise InputError(f"the noise {noise:.3g} ({noise_source}) hides the data of rms {size:.3g}")
-    model = Model(samples.positions, weights, options)
+    model = WaveletModel(samples.positions, weights, options)
     # The solver works on (0, 1) with data of a fixed size; these two factors undo that.
     y_unit = size / WORKING_NORM
     f_unit = math.sqrt(y_unit) / math.sqrt(model.knots * samples.spacing)

@@ -1,15 +1,18 @@
 """The paper's example, equation (5.1)."""
 
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
-from dtigra.arrays import Vector, as_vector, check_count
+from dtigra.arrays import Vector
+from dtigra.checks.numbers import COUNT
 from dtigra.kernels import convolution
 from dtigra.kernels.fused import Fused, correlate_and_analyze, synthesize_and_square
-from dtigra.operators.base import Adjoint, Composition, Operator, tangents_arguments
+from dtigra.operators.base import Adjoint, Composition, Operator
+from dtigra.operators.formulas import Formulas, received_columns
 from dtigra.operators.wavelets import Haar
-from dtigra.spaces import Space
+from dtigra.spaces import Space, member
 
 
 class Autoconvolution(Operator):
@@ -25,38 +28,31 @@ class Autoconvolution(Operator):
     _correlate = staticmethod(convolution.correlate)
 
     def __init__(self, n: int) -> None:
-        n = check_count("n", n, 1)
+        n = COUNT.check("n", n)
         self.domain = self.codomain = Space(n, 1 / n)
         self._twiddles = convolution.twiddles(n)
 
     def linearize(self, x: Vector) -> tuple[Vector, Adjoint]:
         table, n, h = self._twiddles, self.codomain.size, self.codomain.weight
         value, spectrum = np.empty(n), np.empty(len(table))
-        self._square(as_vector("x", x, n), table, h, value, spectrum)
+        self._square(member(self.domain, "x", x), table, h, value, spectrum)
 
         def adjoint(r: Vector) -> Vector:
             out = np.empty(n)
-            self._correlate(as_vector("r", r, n), spectrum, table, 2 * h, out)
+            self._correlate(member(self.codomain, "r", r), spectrum, table, 2 * h, out)
             return out
 
         return value, adjoint
 
-    def _knows_tangent(self) -> bool:
-        """A subclass that changes F does not inherit F'."""
-        kind = type(self)
-        is_changed = kind.linearize is not Autoconvolution.linearize
-        return not (is_changed and kind.tangent is Autoconvolution.tangent)
-
     def tangent(self, x: Vector, value: Vector) -> Adjoint:
         """G'(f) h = 2 f * h. That is a Toeplitz matrix, and so its own adjoint run backwards."""
-        if not self._knows_tangent():
-            return super().tangent(x, value)
         _, adjoint = Autoconvolution.linearize(self, x)
-        return lambda h: adjoint(as_vector("h", h, self.domain.size)[::-1])[::-1].copy()
+        return lambda h: adjoint(member(self.domain, "h", h)[::-1])[::-1].copy()
 
     def tangents(self, x: Vector, directions: Vector) -> Vector:
         """G'(f) h = 2 f * h."""
-        x, directions = tangents_arguments(self, x, directions)
+        x = member(self.domain, "x", x)
+        directions = received_columns(self.domain, "directions", directions)
         n, size = x.size, 1 << (2 * x.size - 1).bit_length()
         spectra = np.fft.rfft(2 / n * x, size) * np.fft.rfft(directions.T, size)
         return np.fft.irfft(spectra, size)[:, :n].T
@@ -91,5 +87,6 @@ class _HaarAutoconvolution(Autoconvolution):
     def tangents(self, x: Vector, directions: Vector) -> Vector:
         return self._parts.tangents(x, directions)
 
-    def _compiled(self) -> Fused:
-        return Fused.of(self._twiddles)
+    @property
+    def _formulas(self) -> Formulas:  # type: ignore[override]
+        return Formulas(compiled=partial(Fused.of, self._twiddles))

@@ -1,37 +1,61 @@
-"""What solvers ask of an operator, and the composition of two."""
+"""The contract of an operator, and how the package adapts one to its own use."""
 
-import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Iterator
-from functools import cache
+from collections.abc import Callable, Iterable
+from functools import cached_property
+from typing import Any, TypeVar
 
-import numpy as np
 from numpy.typing import ArrayLike
 
-from dtigra.arrays import Array, Vector, as_array, as_shaped, check_finite, check_number
-from dtigra.kernels.fused import Fused
-from dtigra.operators.differences import forward_steps
-from dtigra.spaces import Space, flat, is_flat, member, shaped
+from dtigra.arrays import Array, Vector
+from dtigra.checks.combined import Maybe
+from dtigra.checks.numbers import FINITE
+from dtigra.operators.adapted import Adapted
+from dtigra.operators.formulas import (
+    Formulas,
+    LinearMap,
+    Methods,
+    checked_pair,
+    handed,
+    handed_columns,
+    received,
+    received_columns,
+)
+from dtigra.operators.inheritance import is_outdated
+from dtigra.operators.linearisation import Factor, OfFactor, Tally
+from dtigra.spaces import Space, flat_space, member, shaped
 
-Adjoint = Callable[[Array], Array]
+Adjoint = LinearMap
+Method = TypeVar("Method", bound=Callable[..., Any])
+
+_BOUND_TO_F = ("tangent", "tangents", "degree", "_formulas")
+_DERIVED: set[object] = set()
 
 
-@cache  # as every step needs them
-def _labels(name: str) -> tuple[str, str]:
-    return f"F(x) from {name}.linearize", f"F'(x)* r from {name}.linearize"
+def _derived(method: Method) -> Method:
+    """Marks a method that holds no formula, but is worked out from the adapted operator."""
+    _DERIVED.add(method)
+    return method
 
 
 class Operator(ABC):
     """A differentiable map F from `domain` to `codomain`.
 
-    `F(x)` evaluates it, and `F @ T` is the map x -> F(T(x)).
+    `F(x)` evaluates it, and `F @ T` is the map x -> F(T(x)). A subclass that overrides a working
+    `linearize` has another F, so it does not inherit `tangent`, `tangents` or `degree`.
     """
 
     domain: Space
     codomain: Space
     degree: float | None = None  # d, if F(c x) = c^d F(x) for all c > 0
-    _is_affine = False  # known to be a matrix, a basis or a shift
-    _has_adjoint = True  # if not, `linearize` makes one from the Jacobian
+    _formulas = Formulas()  # what we know of one of our operators, beyond its public methods
+    _has_adjoint = True  # if not, the one that `linearize` gives is only a stand-in
+
+    def __init_subclass__(cls, **keywords: Any) -> None:
+        super().__init_subclass__(**keywords)
+        for name in _BOUND_TO_F:
+            if is_outdated(cls, name):
+                setattr(cls, name, vars(Operator)[name])
 
     def windows(self) -> Iterable[Vector]:
         """Weights on the data that make the problem easier, the easiest first.
@@ -45,54 +69,31 @@ class Operator(ABC):
         """F(x), and the map r -> F'(x)* r, which may reuse the work done for F(x).
 
         The adjoint belongs to the inner products of the two spaces. Solvers give both arrays of
-        their space's shape, which they must not change, and check what comes back.
+        their space's shape, and check what comes back.
         """
 
+    @_derived
     def tangent(self, x: Vector, value: Array) -> Adjoint:
         """The map h -> F'(x) h, given `value` = F(x). Override it if you know F'.
 
-        The default is a forward difference, which costs one evaluation of F for each h, and two
-        to choose the steps.
+        The default is a forward difference, which costs one evaluation of F for each h, and at
+        most two to choose the steps.
         """
-        domain, codomain = self.domain, self.codomain
-        x, value = member(domain, "x", x), member(codomain, "value", value)
-        r = shaped(codomain, np.random.default_rng(0).standard_normal(flat(value).size))
-        pull = domain.weight / codomain.weight * linearized(self, x)[1](r)
-        steps = forward_steps(x, flat(value), pull)
+        only_f = factor_of(self, Formulas(Methods(self).linearize))
+        here = OfFactor(only_f, *_received_point(self, x, value))
+        return _shaped_map(here.tangent, "h", self.domain, self.codomain)
 
-        def slope(h: Vector) -> Array:
-            h = member(domain, "h", h)
-            if not h.any():
-                return np.zeros_like(value)
-            length = float((np.abs(h) / steps).max())  # of h, in steps
-            return (self(x + h / length) - value) * length
-
-        return slope
-
+    @_derived
     def tangents(self, x: Vector, directions: Vector) -> Vector:
         """F'(x) h for each h along the last axis. Override it if that is quicker all at once."""
-        x, directions = tangents_arguments(self, x, directions)
-        slope = tangent_of(self, x, self(x))
-        slopes = np.array([slope(h.copy()) for h in np.moveaxis(directions, -1, 0)])
-        return np.moveaxis(slopes.reshape(-1, *self.codomain.shape), 0, -1)
-
-    def _knows_tangent(self) -> bool:
-        """Whether `tangent` does without finite differences."""
-        return getattr(self.tangent, "__func__", None) is not Operator.tangent
-
-    def _linearized(self, x: Vector) -> tuple[Array, Adjoint]:
-        pair, (of_value, of_adjoint) = self.linearize(x), _labels(name := type(self).__name__)
-        if not (isinstance(pair, (tuple, list)) and len(pair) == 2 and callable(pair[1])):
-            raise TypeError(f"{name}.linearize(x) must return F(x) and a function, r -> F'(x)* r")
-        value, adjoint = member(self.codomain, of_value, pair[0]), pair[1]
-        return value, lambda r: pulled_back(self, of_adjoint, adjoint(r))
-
-    def _compiled(self) -> Fused | None:
-        """A form of the operator for a compiled loop, if it has one."""
-        return None
+        methods = Methods(self)
+        one_by_one = factor_of(self, Formulas(methods.linearize, methods.tangent))
+        here = OfFactor(one_by_one, received(self.domain, "x", x))
+        slopes = here.tangents(received_columns(self.domain, "directions", directions))
+        return handed_columns(self.codomain, slopes)
 
     def __call__(self, x: ArrayLike) -> Array:
-        return linearized(self, member(self.domain, "x", x))[0]
+        return checked_pair(self, self.linearize(member(self.domain, "x", x)))[0]
 
     def __matmul__(self, inner: "Operator") -> "Operator":
         if not isinstance(inner, Operator):
@@ -100,6 +101,99 @@ class Operator(ABC):
         check_is_operator(self)
         check_is_operator(inner)
         return Composition(self, inner)
+
+
+class Assembled(Operator):
+    """An operator that is made of factors. Its methods only translate to and from them."""
+
+    @abstractmethod
+    def _factors(self) -> list[Factor]:
+        """From the outermost to the innermost."""
+
+    @cached_property
+    def _assembly(self) -> Adapted:
+        return Adapted(self._factors())
+
+    @_derived
+    def linearize(self, x: Vector) -> tuple[Array, Adjoint]:
+        here = self._assembly.at(received(self.domain, "x", x))
+        adjoint = _shaped_map(here.adjoint, "r", self.codomain, self.domain)
+        return handed(self.codomain, here.value), adjoint
+
+    @_derived
+    def tangent(self, x: Vector, value: Array) -> Adjoint:
+        """The map h -> F'(x) h, given `value` = F(x)."""
+        here = self._assembly.at(*_received_point(self, x, value))
+        return _shaped_map(here.tangent, "h", self.domain, self.codomain)
+
+    @_derived
+    def tangents(self, x: Vector, directions: Vector) -> Vector:
+        """F'(x) h for each h along the last axis."""
+        here = self._assembly.at(received(self.domain, "x", x))
+        slopes = here.tangents(received_columns(self.domain, "directions", directions))
+        return handed_columns(self.codomain, slopes)
+
+
+class Composition(Assembled):
+    """F = G ∘ T. An array and a vector of its size fit together."""
+
+    def __init__(self, outer: Operator, inner: Operator) -> None:
+        _check_fit(inner.codomain, outer.domain)
+        self.outer, self.inner = outer, inner
+        self.domain, self.codomain = inner.domain, outer.codomain
+        self.degree = outer.degree and inner.degree and outer.degree * inner.degree
+
+    def windows(self) -> Iterable[Vector]:
+        return Methods(self.outer).windows()
+
+    def _factors(self) -> list[Factor]:
+        return [*adapt(self.outer).factors, *adapt(self.inner).factors]
+
+
+def adapt(operator: Operator) -> Adapted:
+    """The operator for real vectors, with its count at zero.
+
+    This is the one place that asks which methods an operator has written for itself.
+    """
+    methods = Methods(operator)
+    written = {
+        name: getattr(methods, name)
+        for name in ("linearize", "tangent", "tangents")
+        if getattr(getattr(operator, name), "__func__", None) not in _DERIVED
+    }
+    if isinstance(operator, Assembled) and not written:
+        factors = operator._factors()
+    else:
+        factors = [factor_of(operator, operator._formulas._replace(**written))]
+    return Adapted(factors, operator.degree, methods.flat_windows)
+
+
+def factor_of(operator: Operator, formulas: Formulas) -> Factor:
+    domain, codomain = flat_space(operator.domain), flat_space(operator.codomain)
+    return Factor(domain, codomain, formulas, operator._has_adjoint, Tally())
+
+
+def _received_point(operator: Operator, x: Vector, value: Array) -> tuple[Vector, Vector | None]:
+    known = None if value is None else received(operator.codomain, "value", value)
+    return received(operator.domain, "x", x), known
+
+
+def _shaped_map(linear: LinearMap, argument: str, source: Space, target: Space) -> LinearMap:
+    return lambda v: shaped(target, linear(received(source, argument, v)))
+
+
+def _check_fit(given: Space, wanted: Space) -> None:
+    if given.dtype is not wanted.dtype:
+        raise ValueError(
+            "cannot compose: the right operator gives complex values, and only data may be "
+            "complex; write the two as one operator"
+        )
+    has_vector = len(given.shape) == 1 or len(wanted.shape) == 1
+    if given.shape != wanted.shape and not (has_vector and given.size == wanted.size):
+        gives, takes = (" × ".join(map(str, space.shape)) for space in (given, wanted))
+        raise ValueError(
+            f"cannot compose: the right operator gives {gives} values, the left one takes {takes}"
+        )
 
 
 def check_is_operator(operator: object) -> None:
@@ -110,8 +204,7 @@ def check_is_operator(operator: object) -> None:
         if not isinstance(getattr(operator, name, None), Space):
             raise TypeError(f"{kind}.{name} must be a Space; set self.{name} = Space(size)")
     check_real_unknowns(operator.domain)
-    if operator.degree is not None:
-        check_number(f"{kind}.degree", operator.degree, -math.inf)
+    Maybe(FINITE).check(f"{kind}.degree", operator.degree)
 
 
 def check_real_unknowns(domain: Space) -> None:
@@ -121,146 +214,3 @@ def check_real_unknowns(domain: Space) -> None:
             f"parts in a domain of shape {(2, *domain.shape)}: use z = x[0] + 1j * x[1] in F, and "
             "let the adjoint return np.stack([g.real, g.imag]) for its complex g"
         )
-
-
-def tangents_arguments(operator: Operator, x: Vector, directions: Vector) -> tuple[Vector, Vector]:
-    return member(operator.domain, "x", x), _stack(operator.domain, "directions", directions)
-
-
-def _stack(space: Space, name: str, values: ArrayLike, count: int | None = None) -> Array:
-    """Members of the space along a last axis."""
-    stack = as_array(name, values, space.dtype)
-    wanted = (*space.shape, (stack.shape or (1,))[-1] if count is None else count)
-    if stack.shape != wanted:
-        raise ValueError(f"{name} has shape {stack.shape}; it must have shape {wanted}")
-    return stack
-
-
-def pulled_back(operator: Operator, name: str, values: ArrayLike) -> Vector:
-    """What an adjoint gave, checked. As x is real, only its real part pairs with a change of x."""
-    if operator.codomain.dtype is float:
-        return member(operator.domain, name, values)
-    return as_shaped(name, values, operator.domain.shape, complex).real.copy()
-
-
-# A subclass may return anything, so the package calls an operator's methods through these four.
-# They give fresh arrays of the right shape and type. Only windows must be finite, as solvers
-# report overflow by their status.
-
-
-def linearized(operator: Operator, x: Vector) -> tuple[Vector, Adjoint]:
-    """`operator.linearize(x)`, checked."""
-    return operator._linearized(x)
-
-
-def tangent_of(operator: Operator, x: Vector, value: Array) -> Adjoint:
-    """`operator.tangent(x, value)`, checked."""
-    name, slope = type(operator).__name__, operator.tangent(x, value)
-    if not callable(slope):
-        raise TypeError(f"{name}.tangent(x, value) must return a function, h -> F'(x) h")
-    return lambda h: member(operator.codomain, f"F'(x) h from {name}.tangent", slope(h))
-
-
-def tangents_of(operator: Operator, x: Vector, directions: Vector) -> Vector:
-    """`operator.tangents(x, directions)`, checked."""
-    name, slopes = type(operator).__name__, operator.tangents(x, directions)
-    label = f"{name}.tangents(x, directions)"
-    return _stack(operator.codomain, label, slopes, directions.shape[-1])
-
-
-def windows_of(operator: Operator) -> Iterator[Vector]:
-    """`operator.windows()`, checked."""
-    name, windows = f"{type(operator).__name__}.windows()", operator.windows()
-    if not np.iterable(windows):
-        raise TypeError(f"{name} must return arrays of weights, in a list or one by one")
-    for k, given in enumerate(windows):
-        label = f"{name}[{k}]"
-        window = check_finite(label, as_shaped(label, given, operator.codomain.shape))
-        if window.min() < 0:
-            raise ValueError(f"{name}[{k}] holds {window.min():g}; no weight may be negative")
-        yield window
-
-
-class Recast(Operator):
-    """The same numbers as a member of another space, which has the same weight."""
-
-    degree = 1
-    _is_affine = True
-
-    def __init__(self, domain: Space, codomain: Space) -> None:
-        self.domain, self.codomain = domain, codomain
-
-    def _there(self, v: Array) -> Array:
-        return shaped(self.codomain, flat(member(self.domain, "x", v)))
-
-    def _back(self, r: Array) -> Array:
-        return shaped(self.domain, flat(member(self.codomain, "r", r)))
-
-    def linearize(self, x: Array) -> tuple[Array, Adjoint]:
-        return self._there(x), self._back
-
-    _linearized = linearize  # it is checked already
-
-    def tangent(self, x: Array, value: Array) -> Adjoint:
-        return self._there
-
-
-def _fitted(inner: Operator, wanted: Space) -> Operator:
-    """`inner`, with values of the wanted shape. An array and a vector of its size fit together."""
-    given = inner.codomain
-    if (given.shape, given.dtype) == (wanted.shape, wanted.dtype):
-        return inner
-    if given.dtype is not wanted.dtype:
-        raise ValueError(
-            "cannot compose: the right operator gives complex values, and only data may be "
-            "complex; write the two as one operator"
-        )
-    if given.size != wanted.size or not (is_flat(given) or is_flat(wanted)):
-        gives, takes = (" × ".join(map(str, space.shape)) for space in (given, wanted))
-        raise ValueError(
-            f"cannot compose: the right operator gives {gives} values, the left one takes {takes}"
-        )
-    return Composition(Recast(given, Space(wanted.shape, given.weight)), inner)
-
-
-class Composition(Operator):
-    """F = G ∘ T, with F'(x)* = T'(x)* G'(T x)*."""
-
-    def __init__(self, outer: Operator, inner: Operator) -> None:
-        inner = _fitted(inner, outer.domain)
-        self.outer, self.inner = outer, inner
-        self.domain, self.codomain = inner.domain, outer.codomain
-        # The two may weigh the space between them differently, as a matrix and a wavelet do.
-        self._reweight = outer.domain.weight / inner.codomain.weight
-        self.degree = outer.degree and inner.degree and outer.degree * inner.degree
-        self._is_affine = outer._is_affine and inner._is_affine
-        self._has_adjoint = outer._has_adjoint and inner._has_adjoint
-        # If G only recasts, T(x) can be read from F(x), which saves an evaluation.
-        self._undo = outer._back if isinstance(outer, Recast) else None
-
-    def windows(self) -> Iterable[Vector]:
-        return windows_of(self.outer)
-
-    def linearize(self, x: Vector) -> tuple[Array, Adjoint]:
-        middle, inner_adjoint = linearized(self.inner, member(self.domain, "x", x))
-        value, outer_adjoint = linearized(self.outer, middle)
-
-        def adjoint(r: Vector) -> Vector:
-            pulled = outer_adjoint(member(self.codomain, "r", r))
-            return inner_adjoint(pulled if self._reweight == 1 else self._reweight * pulled)
-
-        return value, adjoint
-
-    def tangent(self, x: Vector, value: Array) -> Adjoint:
-        x = member(self.domain, "x", x)
-        value = member(self.codomain, "value", value)
-        middle = self._undo(value) if self._undo else self.inner(x)
-        inner, outer = tangent_of(self.inner, x, middle), tangent_of(self.outer, middle, value)
-        return lambda h: outer(inner(member(self.domain, "h", h)))
-
-    def tangents(self, x: Vector, directions: Vector) -> Vector:
-        x, directions = tangents_arguments(self, x, directions)
-        middle = (
-            np.zeros(self.outer.domain.shape) if self._undo else self.inner(x)
-        )  # G' is constant
-        return tangents_of(self.outer, middle, tangents_of(self.inner, x, directions))

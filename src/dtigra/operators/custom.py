@@ -6,38 +6,38 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dtigra.arrays import (
-    Array,
-    Shape,
-    Vector,
-    as_matrix,
-    as_vector,
-    check_finite,
-    check_function,
-    check_number,
-    check_real,
-    check_shape,
-)
-from dtigra.operators.base import (
-    Adjoint,
-    Operator,
-    check_real_unknowns,
-    pulled_back,
-    tangents_arguments,
-)
-from dtigra.operators.no_adjoint import Jacobian, check_few_unknowns
-from dtigra.spaces import Space, member
+from dtigra.arrays import Array, Shape, Vector
+from dtigra.checks.arrays import ArrayOf, check_real
+from dtigra.checks.combined import Maybe
+from dtigra.checks.numbers import POSITIVE, SHAPE
+from dtigra.checks.words import FUNCTION
+from dtigra.operators.base import Assembled, check_real_unknowns, factor_of
+from dtigra.operators.formulas import Formulas, Functions, received_columns
+from dtigra.operators.linearisation import Factor
+from dtigra.spaces import Space
+
+MOST_UNKNOWNS = 100  # for an operator without an adjoint
+
+
+def _check_few_unknowns(domain: Space) -> None:
+    if domain.size > MOST_UNKNOWNS:
+        raise ValueError(
+            f"adjoint is None, but finite differences would call F {domain.size} times for each "
+            f"gradient; they serve for at most {MOST_UNKNOWNS} unknowns. Write adjoint(x, r) and "
+            "test it with check_operator, or let JAX make it from a forward that uses jax.numpy: "
+            "jax.vjp(forward, x)[1](r.conj())[0]. See docs/no-adjoint.md"
+        )
 
 
 def _space(name: str, space: Space | int | Shape) -> Space:
-    return space if isinstance(space, Space) else Space(check_shape(name, space))
+    return space if isinstance(space, Space) else Space(SHAPE.check(name, space))
 
 
 def _matrix(matrix: Any) -> Any:
     """A checked copy if it is dense. Any other kind keeps its own way to multiply."""
     is_sparse = hasattr(type(matrix), "nnz")
     if (hasattr(matrix, "__array__") and not is_sparse) or not hasattr(matrix, "T"):
-        return check_finite("matrix", as_matrix("matrix", matrix))
+        return ArrayOf((None, None), finite=True).check("matrix", matrix)
     if len(matrix.shape) != 2:
         raise ValueError(f"matrix has shape {matrix.shape}; it must have two dimensions")
     check_real("matrix", np.dtype(matrix.dtype))
@@ -46,7 +46,7 @@ def _matrix(matrix: Any) -> Any:
     return matrix
 
 
-class FunctionOperator(Operator):
+class FunctionOperator(Assembled):
     """F from two functions: `forward(x)` is F(x), and `adjoint(x, r)` is F'(x)* r.
 
     A space may be given by its size or shape, which means the plain dot product. The functions get
@@ -65,49 +65,32 @@ class FunctionOperator(Operator):
         degree: float | None = None,
         derivative: Callable[[Vector, Vector], ArrayLike] | None = None,
     ) -> None:
-        check_function("forward", forward)
-        check_function("adjoint", adjoint, optional=True)
-        check_function("derivative", derivative, optional=True)
+        FUNCTION.check("forward", forward)
+        Maybe(FUNCTION).check("adjoint", adjoint)
+        Maybe(FUNCTION).check("derivative", derivative)
         self._forward, self._adjoint, self._derivative = forward, adjoint, derivative
-        self.degree = None if degree is None else check_number("degree", degree)
+        if degree is not None:
+            self.degree = POSITIVE.check("degree", degree)
         self.domain = _space("domain", domain)
         self.codomain = self.domain if codomain is None else _space("codomain", codomain)
         check_real_unknowns(self.domain)
         if adjoint is None:
-            check_few_unknowns(self.domain)
+            _check_few_unknowns(self.domain)
             self._has_adjoint = False
 
-    def linearize(self, x: Vector) -> tuple[Array, Adjoint]:
-        # Copies both ways, since the functions may work in place or reuse a buffer.
-        x, codomain, pull = member(self.domain, "x", x), self.codomain, self._adjoint
-        value = member(codomain, "forward(x)", self._forward(x.copy()))
-        if pull is None:
-            return value, Jacobian(self, x, value).adjoint
+    def _given_formulas(self) -> Formulas:
+        given = Functions(
+            self.domain, self.codomain, self._forward, self._adjoint, self._derivative
+        )
+        return Formulas(given.linearize, None if given.derivative is None else given.tangent)
 
-        def adjoint(r: Array) -> Vector:
-            return pulled_back(self, "adjoint(x, r)", pull(x.copy(), member(codomain, "r", r)))
+    @property
+    def _formulas(self) -> Formulas:  # type: ignore[override]
+        return self._given_formulas()
 
-        return value, adjoint
-
-    def _linearized(self, x: Vector) -> tuple[Vector, Adjoint]:
-        """Our `linearize` checks what the functions give, so a step need not pay for that twice."""
-        is_ours = getattr(linearize := self.linearize, "__func__", 0) is FunctionOperator.linearize
-        return linearize(x) if is_ours else super()._linearized(x)
-
-    def _knows_tangent(self) -> bool:
-        is_ours = getattr(self.tangent, "__func__", None) is FunctionOperator.tangent
-        return self._derivative is not None or not is_ours
-
-    def tangent(self, x: Vector, value: Vector) -> Adjoint:
-        domain, codomain = self.domain, self.codomain
-        x = member(domain, "x", x)
-        if (derivative := self._derivative) is not None:
-            return lambda h: member(
-                codomain, "derivative(x, h)", derivative(x.copy(), member(domain, "h", h))
-            )
-        if self._has_adjoint or self._knows_tangent():
-            return super().tangent(x, value)
-        return Jacobian(self, x, member(codomain, "value", value)).tangent
+    def _factors(self) -> list[Factor]:
+        """Not from `_formulas`, which a subclass with another F loses, yet it may call ours."""
+        return [factor_of(self, self._given_formulas())]
 
 
 class MatrixOperator(FunctionOperator):
@@ -116,7 +99,7 @@ class MatrixOperator(FunctionOperator):
     The weights are those of the two spaces. The adjoint takes them into account.
     """
 
-    _is_affine = True
+    degree = 1
 
     def __init__(
         self, matrix: Any, *, domain_weight: float = 1, codomain_weight: float = 1
@@ -125,21 +108,23 @@ class MatrixOperator(FunctionOperator):
         rows, columns = matrix.shape
         if not rows * columns:
             raise ValueError(f"matrix has shape {matrix.shape}; it must not be empty")
-        domain = Space(columns, check_number("domain_weight", domain_weight))
-        codomain = Space(rows, check_number("codomain_weight", codomain_weight))
+        domain = Space(columns, POSITIVE.check("domain_weight", domain_weight))
+        codomain = Space(rows, POSITIVE.check("codomain_weight", codomain_weight))
         self._matrix, self._transposed = matrix, matrix.T
         self._ratio = codomain.weight / domain.weight
-        super().__init__(self._apply, self._pull, domain, codomain, degree=1)
+        super().__init__(self._apply, self._pull, domain, codomain, derivative=self._push)
 
     def _apply(self, x: Vector) -> Any:
         return self._matrix @ x
 
+    def _push(self, _x: Vector, h: Vector) -> Any:
+        return self._matrix @ h
+
     def _pull(self, _x: Vector, r: Vector) -> Any:
         return self._ratio * (self._transposed @ r)
 
-    def tangent(self, x: Vector, value: Vector) -> Adjoint:
-        return lambda h: self(as_vector("h", h, self.domain.size))
+    def _given_formulas(self) -> Formulas:
+        return super()._given_formulas()._replace(tangents=self._apply_to_all, is_affine=True)
 
-    def tangents(self, x: Vector, directions: Vector) -> Vector:
-        _, directions = tangents_arguments(self, x, directions)
-        return as_matrix("matrix @ directions", self._matrix @ directions, self.codomain.size)
+    def _apply_to_all(self, _x: Vector, directions: Vector) -> Vector:
+        return received_columns(self.codomain, "matrix @ directions", self._matrix @ directions)

@@ -3,32 +3,48 @@
 import math
 from abc import abstractmethod
 from functools import partial
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dtigra.arrays import Array, Shape, Vector, as_vector, check_count, check_shape
+from dtigra.arrays import Array, Shape, Vector
+from dtigra.checks.limit import Limit, refusal
+from dtigra.checks.numbers import SHAPE, PowerOfTwo
 from dtigra.kernels import haar
 from dtigra.operators.base import Adjoint, Operator
+from dtigra.operators.formulas import Formulas
 from dtigra.spaces import Space, member
+
+_HAAR_SIZE = PowerOfTwo(1, advice='Wavelet(n, "haar") takes any')
 
 
 class _Basis(Operator):
     """T x = Σ x_i u_i on equal cells, for a basis u_i that is orthonormal in L²((0, 1)^d)."""
 
     degree = 1
-    _is_affine = True
+    _formulas = Formulas(is_affine=True)
 
     def __init__(self, shape: Shape) -> None:
         n = math.prod(shape)
         self.domain, self.codomain = Space(n), Space(shape, 1 / n)
 
+    def linearize(self, x: Vector) -> tuple[Array, Adjoint]:
+        return self._synthesize(member(self.domain, "x", x)), self._pull
+
+    def _pull(self, r: Array) -> Vector:
+        return self._analyze(member(self.codomain, "r", r))
+
     def tangent(self, x: Vector, value: Vector) -> Adjoint:
-        return lambda h: self(as_vector("h", h, self.domain.size))
+        return lambda h: self._synthesize(member(self.domain, "h", h))
 
     def coefficients(self, f: ArrayLike) -> Vector:
         """T* f = (<f, u_i>)_i, which is also the inverse of T."""
         return self._analyze(member(self.codomain, "f", f))
+
+    @abstractmethod
+    def _synthesize(self, x: Vector) -> Array:
+        """T x."""
 
     @abstractmethod
     def _analyze(self, r: Array) -> Vector:
@@ -43,18 +59,13 @@ class Haar(_Basis):
     """
 
     def __init__(self, n: int) -> None:
-        n = check_count("n", n, 1)
-        if n & (n - 1):
-            raise ValueError(
-                f'n is {n}; Haar needs a power of two, but Wavelet(n, "haar") does not'
-            )
-        super().__init__((n,))
+        super().__init__((_HAAR_SIZE.check("n", n),))
 
-    def linearize(self, x: Vector) -> tuple[Vector, Adjoint]:
-        return haar.synthesize(as_vector("x", x, self.domain.size)), self._analyze
+    def _synthesize(self, x: Vector) -> Array:
+        return haar.synthesize(x)
 
     def _analyze(self, r: Array) -> Vector:
-        return haar.analyze(as_vector("r", r, self.domain.size))
+        return haar.analyze(r)
 
 
 def _reflect(lines: Array) -> None:
@@ -69,6 +80,21 @@ def _reflect(lines: Array) -> None:
     lines -= normal * (2 / np.sum(normal * normal) * np.sum(normal * lines, axis=0))
 
 
+class _WaveletName(Limit[str]):
+    def check(self, name: str, value: Any) -> str:
+        import pywt  # only here, as most runs use Haar
+
+        # "dmey" calls itself orthogonal, but is so only to three digits.
+        families = [pywt.wavelist(family) for family in ("haar", "db", "sym", "coif")]
+        if not (isinstance(value, str) and any(value in names for names in families)):
+            ranges = ", ".join(f"{names[0]} to {names[-1]}" for names in families[1:])
+            raise refusal(name, value, f"an orthogonal wavelet: haar, {ranges}")
+        return value
+
+
+WAVELET_NAME = _WaveletName()
+
+
 class Wavelet(_Basis):
     """A periodic wavelet basis of PyWavelets, such as "db4", for arrays of any size or shape `n`.
 
@@ -79,12 +105,8 @@ class Wavelet(_Basis):
     def __init__(self, n: int | Shape, name: str) -> None:
         import pywt  # only here, as most runs use Haar
 
-        super().__init__(shape := check_shape("n", n))
-        # "dmey" calls itself orthogonal, but is so only to three digits.
-        families = {family: pywt.wavelist(family) for family in ("haar", "db", "sym", "coif")}
-        if not (isinstance(name, str) and any(name in names for names in families.values())):
-            ranges = ", ".join(f"{v[0]} to {v[-1]}" for v in families.values() if len(v) > 1)
-            raise ValueError(f"{name!r} is not an orthogonal wavelet; there are haar, {ranges}")
+        super().__init__(shape := SHAPE.check("n", n))
+        name = WAVELET_NAME.check("name", name)
         filters = {"wavelet": pywt.Wavelet(name), "mode": "periodization", "axis": 0}
         self._split, self._merge = partial(pywt.dwt, **filters), partial(pywt.idwt, **filters)
         # Each level halves every axis of the corner that holds the averages of the level before.
@@ -97,19 +119,19 @@ class Wavelet(_Basis):
             depth[tuple(map(slice, shape))] += 1
         self._order = np.argsort(-depth.ravel(), kind="stable")
 
-    def linearize(self, x: Vector) -> tuple[Array, Adjoint]:
+    def _synthesize(self, x: Vector) -> Array:
         f = np.empty(self.codomain.shape)
-        f.ravel()[self._order] = as_vector("x", x, f.size)
+        f.ravel()[self._order] = x
         for corner, axis in reversed(self._halvings):
             lines = f[corner].swapaxes(0, axis)
             half, is_odd = divmod(len(lines), 2)
             lines[: 2 * half] = self._merge(lines[:half], lines[half : 2 * half])
             if is_odd:
                 _reflect(lines)
-        return math.sqrt(f.size) * f, self._analyze
+        return math.sqrt(f.size) * f
 
     def _analyze(self, r: Array) -> Vector:
-        x = member(self.codomain, "r", r) / math.sqrt(self.codomain.size)
+        x = r / math.sqrt(self.codomain.size)
         for corner, axis in self._halvings:
             lines = x[corner].swapaxes(0, axis)
             half, is_odd = divmod(len(lines), 2)

@@ -1,1 +1,1 @@
-"""How methods and cases declare themselves, and are found and given their settings."""
+"""Finding, calling and judging methods and cases: ours, and those in a user's files."""

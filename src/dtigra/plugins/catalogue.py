@@ -12,10 +12,11 @@ from functools import cache
 from pathlib import Path
 from typing import Any, Self
 
-from dtigra.plugins.declaring import DECLARED, Declaration, Kind, Settings
-from dtigra.plugins.faults import PluginError, hint, raised
-from dtigra.plugins.kinds import check_p
-from dtigra.plugins.settings import checked, keywords
+from dtigra.checks.keys import hint, in_config
+from dtigra.declaring import DECLARED, Declaration, Kind, Settings
+from dtigra.plugins.faults import PluginError, raised
+from dtigra.plugins.settings import default_settings, keywords, read_settings
+from dtigra.solvers.entry import check_p
 
 _PACKAGE = Path(__file__).resolve().parent.parent
 _ARGUMENTS = {"method": ("problem", "x0"), "case": ()}  # what comes before the settings
@@ -111,7 +112,8 @@ class Choice:
     def changed(self, given: Any, key: str | None = None) -> "Choice":
         """With some settings changed. A fault in them is reported under the config's `key`."""
         function, place = self.declared.function, key or self.name
-        settings = checked(function, self._skip, given, place, present=self.settings)
+        with in_config():
+            settings = read_settings(function, self._skip, place, given, self.settings)
         return Choice(self.declared, self.plugin, settings)
 
     def bound(self, **more: Any) -> Callable[..., Any]:
@@ -165,7 +167,7 @@ def catalogue(plugins: Iterable[str] = ()) -> dict[str, Choice]:
                         f"{each.file}: the name {each.name} is taken twice, here and by the "
                         f"{other.kind} in {other.file}; rename one"
                     )
-            settings = checked(each.function, len(_ARGUMENTS[each.kind]), {})
+            settings = default_settings(each.function, len(_ARGUMENTS[each.kind]))
             choices.setdefault(each.name, Choice(each, plugin, settings))
     return choices
 

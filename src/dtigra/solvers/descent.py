@@ -3,14 +3,14 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dtigra.plugins.kinds import NonNegative, Steps
-from dtigra.solvers.door import SmoothProblem, door
+from dtigra.checks.numbers import NonNegative, Steps
+from dtigra.solvers.entry import SmoothProblem, entry
 from dtigra.solvers.result import Callback, Result, Status
 from dtigra.solvers.run import Run
 from dtigra.solvers.steps import PAPER_STEP, Step
 
 
-@door
+@entry
 def dual_descent(
     problem: SmoothProblem,
     x0: ArrayLike,

@@ -8,12 +8,20 @@ from numba.extending import register_jitable
 
 from dtigra.arrays import Vector
 from dtigra.kernels.compiler import lean_kernel
+from dtigra.kernels.convolution import aligned
 from dtigra.kernels.fused import misfit_into
 from dtigra.kernels.powers import add_and_norm, add_and_power, largest, norm, norm_exceeds, power
 
 Schedule = tuple[float, float, float]  # α_k = scale / (k + offset)^exponent
+Room = tuple[Vector, Vector, Vector, Vector]
 GOES_ON, DIVERGED, VANISHING = range(3)
 _EPSILON = sys.float_info.epsilon
+
+
+def make_room(n: int) -> tuple[Room, Room]:
+    """For the vectors of two steps. As tuples, since Python is slow to index an array."""
+    rows = aligned(8 * n).reshape(8, n)
+    return (rows[0], rows[1], rows[2], rows[3]), (rows[4], rows[5], rows[6], rows[7])
 
 
 @register_jitable  # type: ignore[untyped-decorator]
@@ -32,7 +40,7 @@ def dual_steps(
     schedule: Schedule,
     stop: tuple[float, float, int],
     least_alpha: float,
-    work: Vector,
+    work: tuple[Room, Room],
     probe: Vector,
 ) -> tuple[int, int, float, float, float]:
     """Take steps (3.6) until ‖∇Φ‖_q <= tolerance, the residual is at most `goal`, or `count` end.
@@ -46,11 +54,11 @@ def dual_steps(
     for k in range(count):
         if size <= tolerance or residual <= goal:
             return (k, GOES_ON, *last)
-        x, new_dual, pull = work[k % 2, 0], work[k % 2, 1], work[k % 2, 2]
+        x, new_dual, pull, new_gradient = work[k % 2]
         beta = capped(cap, length, size)
         add_and_power(dual, -beta, gradient, q - 1, new_dual, x)  # J_p(x) - β ∇Φ, and its J_q
-        residual, gradient = misfit_into(model, x, data, pull), work[k % 2, 3]
-        alpha = scale * power(iteration + k + 1 + offset, -exponent)
+        residual, gradient = misfit_into(model, x, data, pull), new_gradient
+        alpha = scale * power(iteration + k + 1 + offset, -exponent) if exponent else scale
         size = add_and_norm(pull, alpha, new_dual, 2.0, gradient)  # cheap, and at least ‖∇Φ‖_q
         if size * cap > 0.99 * length or not norm_exceeds(gradient, q, tolerance, probe):
             size = norm(gradient, q)  # needed only to shorten the next step, or to stop

@@ -2,17 +2,16 @@
 
 import math
 from collections.abc import Callable
-from typing import Annotated
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from dtigra.arrays import Vector
-from dtigra.operators.base import linearized, tangent_of
-from dtigra.plugins.declaring import Settings, Work, method
-from dtigra.plugins.kinds import BELOW_ONE, Count, Positive, Steps
-from dtigra.problem import Problem
-from dtigra.solvers.door import door
+from dtigra.checks.numbers import BelowOne, Count, Positive, Steps
+from dtigra.declaring import Settings, Work, method
+from dtigra.penalty import Penalty
+from dtigra.problem import PlainProblem
+from dtigra.solvers.entry import entry
 from dtigra.solvers.result import Callback, Iterate, Result, Status, iterate_from
 from dtigra.spaces import duality_map, norm
 
@@ -26,16 +25,16 @@ def _work(settings: Settings, p: float, delta: float, start_norm: float) -> Work
 
 
 @method(title="IRGNM", work=_work)
-@door
+@entry
 def irgnm(
-    problem: Problem,
+    problem: PlainProblem,
     x0: ArrayLike,
     *,
     alpha0: Positive = 0.3,
-    factor: Annotated[float, BELOW_ONE] = 0.7,
+    factor: BelowOne = 0.7,
     tau: Positive = 2.0,
     sweeps: Count = 3,
-    cg_tolerance: Annotated[float, BELOW_ONE] = 0.1,
+    cg_tolerance: BelowOne = 0.1,
     max_cg: Count = 100,
     max_iterations: Steps = 100,
     callback: Callback | None = None,
@@ -61,15 +60,15 @@ def irgnm(
 
     def visit(x: Vector, k: int) -> tuple[Iterate, Callable[[Vector], Vector]]:
         """The iterate at x, and the map h -> F'(x)* F'(x) h."""
-        value, adjoint = linearized(operator, x)
-        tangent, difference = tangent_of(operator, x, value), value - problem.data
+        here = operator.at(x)
+        difference = here.value - problem.data
 
         def normal(h: Vector) -> Vector:
-            return weight * adjoint(tangent(h))  # lp pairs vectors without a weight
+            return weight * here.adjoint(here.tangent(h))  # lp pairs vectors without a weight
 
         residual = min(math.inf, operator.codomain.norm(difference))  # never NaN
-        alpha, pull = alpha0 * factor**k, weight * adjoint(difference)
-        return iterate_from(problem, x, residual, pull, alpha, k + 1, k, float(k > 0)), normal
+        alpha, pull = alpha0 * factor**k, weight * here.adjoint(difference)
+        return iterate_from(Penalty(p), x, residual, pull, alpha, k + 1, k, float(k > 0)), normal
 
     def finish(status: Status) -> Result:
         x, alpha, k = point.x, point.alpha, point.iteration

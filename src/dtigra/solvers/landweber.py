@@ -4,10 +4,10 @@ from typing import Annotated
 
 from numpy.typing import ArrayLike
 
+from dtigra.checks.numbers import NonNegative, Number, Positive, Steps
+from dtigra.declaring import Settings, Work, method
 from dtigra.kernels.powers import power
-from dtigra.plugins.declaring import Settings, Work, method
-from dtigra.plugins.kinds import NonNegative, Positive, Steps, real
-from dtigra.solvers.door import SmoothProblem, door
+from dtigra.solvers.entry import SmoothProblem, entry
 from dtigra.solvers.result import Callback, Result, Status
 from dtigra.solvers.run import Run
 from dtigra.solvers.steps import PAPER_STEP, Step
@@ -20,13 +20,13 @@ def _work(settings: Settings, _p: float, delta: float, start_norm: float) -> Wor
 
 
 @method(name="landweber", title="Landweber", work=_work)
-@door
+@entry
 def dual_landweber(
     problem: SmoothProblem,
     x0: ArrayLike,
     *,
     scale: NonNegative = 1.0,
-    offset: Annotated[float, real(lambda v: v >= 1, "is below 1")] = 1000.0,
+    offset: Annotated[float, Number(at_least=1)] = 1000.0,
     exponent: NonNegative = 0.95,
     use_start_norm: bool = True,
     step: Step = PAPER_STEP,

@@ -7,10 +7,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from dtigra.arrays import Vector
-from dtigra.plugins.declaring import Settings, Work, method
-from dtigra.plugins.kinds import Positive, Steps
-from dtigra.problem import misfit
-from dtigra.solvers.door import SmoothProblem, door
+from dtigra.checks.numbers import Positive, Steps
+from dtigra.declaring import Settings, Work, method
+from dtigra.solvers.entry import SmoothProblem, entry
 from dtigra.solvers.result import Callback, Iterate, Result, Status
 from dtigra.spaces import duality_map, norm
 
@@ -24,7 +23,7 @@ def _work(settings: Settings, _p: float, delta: float, start_norm: float) -> Wor
 
 
 @method(title="Nesterov", work=_work)
-@door
+@entry
 def nesterov(
     problem: SmoothProblem,
     x0: ArrayLike,
@@ -50,7 +49,7 @@ def nesterov(
     p, q, start = problem.p, problem.q, np.asarray(x0)
 
     def visit(z: Vector, dual: Vector, iteration: int, beta: float) -> Iterate:
-        residual, pull = misfit(problem, z)
+        residual, pull = problem.misfit(z)
         residual = min(math.inf, residual)  # never NaN
         return Iterate(z, dual, residual, pull, 0.0, pull, norm(pull, q), 1, iteration, beta, p)
 

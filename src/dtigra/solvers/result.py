@@ -2,25 +2,18 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from enum import StrEnum
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dtigra.arrays import Shape, Vector, as_array, as_shaped, check_count, check_number
-from dtigra.problem import (
-    NO_DELTA,
-    Problem,
-    dual_norm,
-    dual_of,
-    flat_problem,
-    gradient_from,
-    misfit,
-    tikhonov,
-)
-from dtigra.spaces import flat, member
+from dtigra.arrays import Vector
+from dtigra.checks.arrays import ARRAY, ArrayOf
+from dtigra.checks.numbers import NON_NEGATIVE, POSITIVE, STEPS
+from dtigra.penalty import Penalty
+from dtigra.problem import NO_DELTA, Problem, misfit_of, penalty_of, tikhonov
+from dtigra.spaces import member
 
 # Overflow is reported by the status, so NumPy need not warn of it inside an operator.
 quiet_overflow = np.errstate(over="ignore", invalid="ignore", divide="ignore")
@@ -52,9 +45,6 @@ _MESSAGES = {
 }
 
 
-_ARRAYS = ("x", "dual", "misfit_gradient", "gradient", "prior")  # of an Iterate
-
-
 @dataclass(slots=True, eq=False)
 class Iterate:
     """x_{j,k} with what is known there at α_j. Callbacks and step rules must not change it."""
@@ -78,22 +68,21 @@ class Iterate:
     ) -> "Iterate":
         """The iterate at x, worked out by two evaluations."""
         x = member(problem.operator.domain, "x", x)
-        alpha = check_number("alpha", alpha, inclusive=True)
-        level, iteration = check_count("level", level), check_count("iteration", iteration)
-        residual, pull = misfit(flat_problem(problem), flat(x))
-        return iterate_from(problem, x, residual, pull.reshape(x.shape), alpha, level, iteration)
+        alpha = NON_NEGATIVE.check("alpha", alpha)
+        level, iteration = STEPS.check("level", level), STEPS.check("iteration", iteration)
+        return iterate_from(penalty_of(problem), x, *misfit_of(problem, x), alpha, level, iteration)
 
     @property
     def functional(self) -> float:
         """Φ_α(x)."""
-        x = as_array("x", self.x)
-        offset = x if self.prior is None else x - as_shaped("prior", self.prior, x.shape)
+        x = ARRAY.check("x", self.x)
+        offset = x if self.prior is None else x - ArrayOf(x.shape).check("prior", self.prior)
         return tikhonov(self.residual, offset, self.dual, self.alpha, self.p)
 
 
 @quiet_overflow
 def iterate_from(
-    problem: Problem,
+    penalty: Penalty,
     x: Vector,
     residual: float,
     pull: Vector,
@@ -103,19 +92,12 @@ def iterate_from(
     step: float = 0.0,
 ) -> Iterate:
     """The iterate at x, given the residual and the misfit's gradient there."""
-    dual = dual_of(problem, x)
-    gradient = gradient_from(problem, pull, dual, alpha)
-    counts, size = (level, iteration, step), dual_norm(problem, gradient)
+    dual = penalty.dual(x)
+    gradient = penalty.gradient(pull, dual, alpha)
+    counts, size = (level, iteration, step), penalty.dual_norm(gradient)
     return Iterate(
-        x, dual, residual, pull, alpha, gradient, size, *counts, problem.p, problem.prior
+        x, dual, residual, pull, alpha, gradient, size, *counts, penalty.p, penalty.prior
     )
-
-
-def reshaped(point: Iterate, shape: Shape) -> Iterate:
-    arrays: dict[str, Any] = {
-        name: v.reshape(shape) for name in _ARRAYS if (v := getattr(point, name)) is not None
-    }
-    return replace(point, **arrays)
 
 
 Callback = Callable[[Iterate], object]
@@ -167,14 +149,14 @@ class Result:
         Φ_α, to 1% of the penalty's gradient. The workflow counts the evaluations itself.
         """
         x = member(problem.operator.domain, "x", x)
-        tau, alpha = check_number("tau", tau), check_number("alpha", alpha, inclusive=True)
-        counts = check_count("iterations", iterations), check_count("evaluations", evaluations)
+        tau, alpha = POSITIVE.check("tau", tau), NON_NEGATIVE.check("alpha", alpha)
+        counts = STEPS.check("iterations", iterations), STEPS.check("evaluations", evaluations)
         if problem.delta is not None:
             residual = problem.residual(x)
             is_done = residual <= tau * problem.delta
         elif alpha:
             point = Iterate.at(problem, x, alpha=alpha)
-            size = 1 if problem.p == 1 else dual_norm(problem, point.dual)
+            size = 1 if problem.p == 1 else penalty_of(problem).dual_norm(point.dual)
             residual, is_done = point.residual, point.gradient_norm <= 0.01 * alpha * size
         else:
             raise ValueError(f"{NO_DELTA}, or give alpha")

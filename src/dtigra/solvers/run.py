@@ -6,12 +6,20 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dtigra.arrays import Vector, as_number
+from dtigra.arrays import Vector
+from dtigra.checks.numbers import ANY_FLOAT
 from dtigra.kernels import powers
-from dtigra.kernels.convolution import aligned
-from dtigra.problem import Problem, misfit
-from dtigra.solvers.dual_steps import DIVERGED, VANISHING, Schedule, dual_steps, plain_dual_steps
-from dtigra.solvers.result import Callback, Iterate, Result, SparseCallback, Status
+from dtigra.penalty import Penalty
+from dtigra.problem import PlainProblem
+from dtigra.solvers.dual_steps import (
+    DIVERGED,
+    VANISHING,
+    Schedule,
+    dual_steps,
+    make_room,
+    plain_dual_steps,
+)
+from dtigra.solvers.result import Callback, Iterate, Result, SparseCallback, Status, iterate_from
 from dtigra.solvers.steps import CappedStep, StepRule, as_rule
 
 _VALUES_AT_A_TIME = 2**22  # compiled code does not see Ctrl-C, so it returns about every 50 ms
@@ -27,7 +35,7 @@ class Run:
 
     def __init__(
         self,
-        problem: Problem,
+        problem: PlainProblem,
         x0: ArrayLike,
         alpha: float,
         least_alpha: float,
@@ -36,8 +44,8 @@ class Run:
     ) -> None:
         self.problem, self.least_alpha, self.callback = problem, float(least_alpha), callback
         self.failure: Status | None = None
-        self._compiled = problem.operator._compiled()
-        self.point, self.goal = Iterate.at(problem, x0, alpha=alpha), goal
+        self._compiled = problem.operator.compiled()
+        self.point, self.goal = self._iterate_at(np.asarray(x0), alpha), goal
         self._probe = np.zeros(self.point.x.size)  # see `norm_exceeds`
         is_stuck = not (self.fits or self.point.x.any() or self.point.gradient.any())
         if is_stuck and self.point.residual > (problem.delta or 0):
@@ -50,6 +58,9 @@ class Run:
             self.point.residual = min(math.inf, self.point.residual)  # never NaN
         if callback:
             callback(self.point)
+
+    def _iterate_at(self, x: Vector, alpha: float) -> Iterate:
+        return iterate_from(Penalty(self.problem.p), x, *self.problem.misfit(x), alpha, 1, 0)
 
     @property
     def fits(self) -> bool:
@@ -77,7 +88,7 @@ class Run:
             if type(rule) is CappedStep:
                 sizes = rule.cap, rule.length
             else:  # a user's rule must see each iterate
-                sizes, count = (as_number("step(point)", rule(point)), math.inf), 1
+                sizes, count = (ANY_FLOAT.check("step(point)", rule(point)), math.inf), 1
             self._advance(sizes, schedule, (float(tolerance), float(goal), count))
 
     def _next_pause(self) -> int:
@@ -90,7 +101,7 @@ class Run:
         self, rule: tuple[float, float], schedule: Schedule, stop: tuple[float, float, int]
     ) -> None:
         old, data, q = self.point, self.problem.data, self.problem.q
-        work = aligned(8 * old.x.size).reshape(2, 4, -1)
+        work = make_room(old.x.size)
         start = old.dual, old.gradient, old.residual, old.gradient_norm, old.iteration
         steps, model = (
             (dual_steps, self._compiled) if self._compiled else (plain_dual_steps, self._misfit)
@@ -110,7 +121,7 @@ class Run:
             self.failure = Status.COLLAPSED
 
     def _misfit(self, x: Vector, _data: Vector, pull: Vector) -> float:
-        residual, pull[:] = misfit(self.problem, x.copy())  # the operator may keep its x
+        residual, pull[:] = self.problem.misfit(x)
         return residual
 
     def next_level(self, alpha: float) -> None:
@@ -136,6 +147,6 @@ class Run:
 
     def is_at_zero(self, rel_tol: float = 0.0) -> bool:
         """Whether zero is a critical point, and x fits the data no differently."""
-        there = Iterate.at(self.problem, np.zeros_like(self.point.x))
+        there = self._iterate_at(np.zeros_like(self.point.x), 0.0)
         same_fit = math.isclose(there.residual, self.point.residual, rel_tol=rel_tol)
         return same_fit and there.gradient_norm == 0

@@ -5,8 +5,10 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Annotated
 
-from dtigra.arrays import check_number
-from dtigra.plugins.kinds import POSITIVE, MadeBy, Positive
+from dtigra.checks.annotations import Section, check_fields
+from dtigra.checks.combined import Either
+from dtigra.checks.numbers import POSITIVE, Positive
+from dtigra.checks.words import FUNCTION
 from dtigra.solvers.dual_steps import capped
 from dtigra.solvers.result import Iterate
 
@@ -17,12 +19,11 @@ StepRule = Callable[[Iterate], float]
 class CappedStep:
     """β = min(length / ‖∇Φ‖_q, cap), equation (5.2)."""
 
-    cap: float = 0.02
-    length: float = 1.0
+    cap: Positive = 0.02
+    length: Positive = 1.0
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "cap", check_number("cap", self.cap))
-        object.__setattr__(self, "length", check_number("length", self.length))
+        check_fields(self)
 
     def __call__(self, point: Iterate) -> float:
         return float(capped(self.cap, self.length, point.gradient_norm))
@@ -40,7 +41,7 @@ def _from_config(
     return constant or CappedStep(cap, length)
 
 
-Step = Annotated[StepRule | float, MadeBy(_from_config), POSITIVE]
+Step = Annotated[StepRule | float, Section(_from_config, in_python=Either((POSITIVE, FUNCTION)))]
 
 
 def as_rule(step: StepRule | float) -> StepRule:

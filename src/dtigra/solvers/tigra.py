@@ -7,10 +7,9 @@ from typing import Annotated, Literal
 
 from numpy.typing import ArrayLike
 
-from dtigra.arrays import as_number
-from dtigra.plugins.declaring import Settings, Work, method
-from dtigra.plugins.kinds import BELOW_ONE, NON_NEGATIVE, Count, Positive, Steps
-from dtigra.solvers.door import SmoothProblem, door
+from dtigra.checks.numbers import ANY_FLOAT, Count, NonNegative, Number, Positive, Steps
+from dtigra.declaring import Settings, Work, method
+from dtigra.solvers.entry import SmoothProblem, entry
 from dtigra.solvers.result import Callback, Result, Status
 from dtigra.solvers.run import Run
 from dtigra.solvers.steps import PAPER_STEP, Step
@@ -27,7 +26,7 @@ def geometric(alpha0: float, factor: float | Fraction, j: int) -> float:
 
 def _tolerance(ratio: float | Callable[[float], float], alpha: float) -> float:
     """C_j, the size of ∇Φ at which level j ends."""
-    return alpha * (as_number("ratio(alpha)", ratio(alpha)) if callable(ratio) else ratio)
+    return alpha * (ANY_FLOAT.check("ratio(alpha)", ratio(alpha)) if callable(ratio) else ratio)
 
 
 def _work(settings: Settings, p: float, delta: float, start_norm: float) -> Work:
@@ -37,14 +36,14 @@ def _work(settings: Settings, p: float, delta: float, start_norm: float) -> Work
 
 
 @method(name="tigra", title="d-TIGRA", defaults={"stop": "step"}, work=_work)
-@door
+@entry
 def dual_tigra(
     problem: SmoothProblem,
     x0: ArrayLike,
     *,
     alpha0: Positive = 1e6,
-    factor: Annotated[float | Fraction, BELOW_ONE] = 0.7,
-    ratio: Annotated[float | Callable[[float], float], NON_NEGATIVE] = 1.5,
+    factor: Annotated[float | Fraction, Number(above=0, below=1, keeps_fractions=True)] = 0.7,
+    ratio: NonNegative | Callable[[float], float] = 1.5,
     step: Step = PAPER_STEP,
     tau: Positive = 2.0,
     stop: Literal["level", "step"] = "level",

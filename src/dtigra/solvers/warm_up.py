@@ -3,7 +3,7 @@
 import numpy as np
 
 from dtigra.kernels import convolution, fused, haar, powers, shrinkage, two_loop
-from dtigra.solvers.dual_steps import dual_steps
+from dtigra.solvers.dual_steps import dual_steps, make_room
 
 
 def compile_kernels() -> None:
@@ -22,4 +22,4 @@ def compile_kernels() -> None:
     shrinkage.shrink(v, v, 1.5)
     two_loop.apply_inverse_hessian(out, np.arange(n), v, v, np.ones((1, n)), np.ones((1, n)), 1)
     start, schedule, stop = (v, v, 1.0, 1.0, 0), (1.0, 1.0, 0.0), (0.0, 0.0, 1)
-    dual_steps(model, v, 2.0, start, (1.0, 1.0), schedule, stop, 1.0, np.empty((2, 4, n)), 0 * v)
+    dual_steps(model, v, 2.0, start, (1.0, 1.0), schedule, stop, 1.0, make_room(n), 0 * v)

@@ -5,7 +5,7 @@ from scipy.optimize import minimize
 
 from dtigra.arrays import Vector
 from dtigra.kernels.powers import signed_power
-from dtigra.problem import Problem, misfit
+from dtigra.problem import Problem, misfit_of
 
 
 def local_minimiser(problem: Problem, start: Vector, alpha: float) -> Vector:
@@ -18,7 +18,7 @@ def local_minimiser(problem: Problem, start: Vector, alpha: float) -> Vector:
     scale = problem.functional(start, alpha)
 
     def functional(u: Vector) -> tuple[float, Vector]:
-        residual, gradient = misfit(problem, signed_power(u, 2 / p))
+        residual, gradient = misfit_of(problem, signed_power(u, 2 / p))
         value = residual**2 / 2 + alpha / p * float(u @ u)
         return value / scale, 2 / p * (gradient * np.abs(u) ** (2 / p - 1) + alpha * u) / scale
 

@@ -1,6 +1,7 @@
 """The paper's own numbers, which serve for comparison only, and how it prints them."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 from decimal import Decimal
 from pathlib import Path
@@ -9,8 +10,8 @@ from typing import Self
 import numpy as np
 
 from dtigra.arrays import Vector
-from dtigra.experiment.cells import Cell
-from dtigra.experiment.markup import read_columns
+from dtigra.config.cells import Cell
+from dtigra.report.rows import read_columns
 
 TABLE_NUMBERS = {"tigra": 1, "landweber": 2}
 CURVE_POINTS = (np.arange(512) + 0.5) / 512
@@ -35,13 +36,14 @@ class Published:
     truth: Vector
 
     @classmethod
-    def load(cls, folder: Path) -> Self:
-        tables = {}
+    def load(cls, files: Iterable[Path]) -> Self:
+        """From table1.csv, table2.csv and curves.csv."""
+        named, tables = {file.stem: file for file in files}, {}
         for method, number in TABLE_NUMBERS.items():
-            columns = read_columns(folder / f"table{number}.csv")
+            columns = read_columns(named[f"table{number}"])
             for row in np.transpose(list(columns.values())).tolist():
                 tables[Cell(method, *row[:3])] = dict(zip(list(columns)[3:], row[3:], strict=True))
-        plotted, curves = read_columns(folder / "curves.csv"), {}
+        plotted, curves = read_columns(named["curves"]), {}
         for name in list(plotted)[2:]:  # such as tigra_p1.2_delta0.05
             method, p, delta = name.split("_")
             cell = Cell(method, float(p.removeprefix("p")), float(delta.removeprefix("delta")), 1)

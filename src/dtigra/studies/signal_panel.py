@@ -3,7 +3,7 @@
 from matplotlib.axes import Axes
 
 from dtigra.arrays import Vector
-from dtigra.experiment.style import TRUTH_COLOUR
+from dtigra.report.style import TRUTH_COLOUR
 
 _PAPER_RANGES = {"tigra": (-6, 8), "landweber": (-10, 10)}
 

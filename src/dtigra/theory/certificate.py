@@ -7,7 +7,7 @@ from typing import Any
 from numpy.typing import ArrayLike
 from scipy.optimize import brentq, minimize_scalar
 
-from dtigra.arrays import check_number
+from dtigra.checks.numbers import NON_NEGATIVE, POSITIVE
 from dtigra.solvers.result import Iterate
 from dtigra.spaces import duality_map, finite_member, norm
 from dtigra.theory.constants import Constants
@@ -58,7 +58,7 @@ class Certificate:
 
         C_α = γ α min(d_α' / (3 r_α), δ c̄_A / (K + r_α (c c̄_A + L))), with α' = max(q̄ α, α*).
         """
-        k, alpha = self.constants, check_number("alpha", alpha, inclusive=True)
+        k, alpha = self.constants, NON_NEGATIVE.check("alpha", alpha)
         r, c_bar_A = k.r(alpha), k.c_bar_A(alpha)
         stays_inside = k.d(max(float(self.factor) * alpha, k.alpha_star)) / (3 * r)
         fits = k.problem.delta * c_bar_A / (k.K + r * (k.c * c_bar_A + k.L))
@@ -70,7 +70,7 @@ class Certificate:
 
     def M(self, alpha: float) -> float:
         """M_α of Proposition 6.5, with ‖F'(x)‖ squared and the exponent q - 1 in ‖x(β)‖."""
-        k, alpha = self.constants, check_number("alpha", alpha)
+        k, alpha = self.constants, POSITIVE.check("alpha", alpha)
         size, reach = k.r(alpha) + k.A, self.T(alpha) * k.kappa(alpha)
         next_size = math.pow(math.pow(size, k.p - 1) + reach, k.problem.q - 1)
         c_p = k.c_p(size + 2 * next_size)

@@ -3,13 +3,15 @@
 import math
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Annotated
 
 import numpy as np
 from scipy.optimize import brentq
 
-from dtigra.arrays import as_number, check_finite, check_number
-from dtigra.operators.base import linearized
-from dtigra.operators.flattening import flattened
+from dtigra.checks.annotations import check_fields
+from dtigra.checks.arrays import check_finite
+from dtigra.checks.numbers import ANY_FLOAT, NON_NEGATIVE, POSITIVE, Number, Positive
+from dtigra.operators.base import adapt
 from dtigra.problem import Problem, check_is_problem
 
 _LARGEST_DENSE = 4096
@@ -24,11 +26,11 @@ class Constants:
     """
 
     problem: Problem
-    L: float
-    c: float
-    source_bound: float
-    s: float = 3.0
-    derivative_norm: float | None = None
+    L: Positive
+    c: Positive
+    source_bound: Positive
+    s: Annotated[float, Number(above=2)] = 3.0
+    derivative_norm: Positive | None = None
 
     def __post_init__(self) -> None:
         check_is_problem(self.problem)
@@ -40,17 +42,13 @@ class Constants:
                     f"the problem has {name} set, but the theory is for the penalty ‖x‖_p^p; "
                     "pose it in the unknown z = weights^(1/p) (x - prior)"
                 )
-        for name, low in {"L": 0, "c": 0, "source_bound": 0, "s": 2}.items():
-            object.__setattr__(self, name, check_number(name, getattr(self, name), low))
-        check_number("delta", self.problem.delta)
+        check_fields(self)
+        POSITIVE.check("delta", self.problem.delta)
         if self.smallness >= 1:
             raise ValueError(
                 f"the smallness condition s·c·ϱ < 1 of Assumption 2.5 is violated: it is "
                 f"{self.smallness:.3g}; a smaller s > 2 can help only while c·ϱ < 1/2"
             )
-        if self.derivative_norm is not None:
-            bound = check_number("derivative_norm", self.derivative_norm)
-            object.__setattr__(self, "derivative_norm", bound)
         if not self._derivative_at_zero:
             raise ValueError("F'(0) is zero, so Assumption 2.5 cannot hold (Remark 3.4)")
         if not self.A:
@@ -61,10 +59,10 @@ class Constants:
         """The norm from l2, which bounds the norm from lp."""
         if self.derivative_norm is not None:
             return self.derivative_norm
-        operator = flattened(self.problem.operator)
+        operator = adapt(self.problem.operator)
         if max(operator.domain.size, operator.codomain.size) > _LARGEST_DENSE:
             raise ValueError(f"above {_LARGEST_DENSE} values, give a bound as derivative_norm")
-        _, adjoint = linearized(operator, np.zeros(operator.domain.size))
+        adjoint = operator.at(np.zeros(operator.domain.size)).adjoint
         rows = np.array([adjoint(unit) for unit in np.eye(operator.codomain.size)])
         check_finite("F'(0)", rows)
         scale = operator.domain.weight / math.sqrt(operator.codomain.weight)
@@ -107,7 +105,7 @@ class Constants:
 
     def c_p(self, radius: float) -> float:
         """c_p = (p-1)/2 (c₁ + c₂)^(p-2) of Lemma 2.3, for radius = c₁ + c₂."""
-        return (self.p - 1) / 2 * math.pow(check_number("radius", radius), self.p - 2)
+        return (self.p - 1) / 2 * math.pow(POSITIVE.check("radius", radius), self.p - 2)
 
     @property
     def c_tilde_p(self) -> float:
@@ -126,12 +124,12 @@ class Constants:
 
     def residual_bound(self, alpha: float) -> float:
         """‖F(x_α) - y‖ <= 2 α ϱ + δ, Theorem 2.7."""
-        alpha = check_number("alpha", alpha, inclusive=True)
+        alpha = NON_NEGATIVE.check("alpha", alpha)
         return 2 * alpha * self.source_bound + self.problem.delta
 
     def bregman_bound(self, alpha: float) -> float:
         """D(x_α, x†) <= (δ + α ϱ)² / (2 (1 - c ϱ) α), Theorem 2.7."""
-        alpha, bound = check_number("alpha", alpha), self.source_bound
+        alpha, bound = POSITIVE.check("alpha", alpha), self.source_bound
         return (self.problem.delta + alpha * bound) ** 2 / (2 * (1 - self.c * bound) * alpha)
 
     def r(self, alpha: float) -> float:
@@ -139,7 +137,7 @@ class Constants:
 
         2/(1+√2) min(γα / (3 c K), √(γα / (10 c L))).
         """
-        share = self.gamma * check_number("alpha", alpha, inclusive=True) / self.c
+        share = self.gamma * NON_NEGATIVE.check("alpha", alpha) / self.c
         return 2 / (1 + math.sqrt(2)) * min(share / (3 * self.K), math.sqrt(share / (10 * self.L)))
 
     def d(self, alpha: float) -> float:
@@ -175,8 +173,8 @@ class Constants:
 
     def c_bar(self, alpha: float, gain: float) -> float:
         """c̄_{j,k} of equation (3.8), for gain = Φ(x) - φ. Its square is at most D(x_α, x)."""
-        alpha = check_number("alpha", alpha, inclusive=True)
-        gain = as_number("gain", gain)
+        alpha = NON_NEGATIVE.check("alpha", alpha)
+        gain = ANY_FLOAT.check("gain", gain)
         L, K, r, c_bar_A = self.L, self.K, self.r(alpha), self.c_bar_A(alpha)
         below = (2 * K + L * r) ** 2 + 4 * L * self.s * self.source_bound * alpha
         below += 8 * alpha * self.c_tilde_p * math.pow(c_bar_A, (2 - self.p) / 2)
@@ -188,12 +186,12 @@ class Constants:
 
     def residual_in_region(self, alpha: float) -> float:
         """‖F(x) - y‖ <= c d_α + (L r_α + K) r_α + s ϱ α, from the same proof."""
-        alpha = check_number("alpha", alpha, inclusive=True)
+        alpha = NON_NEGATIVE.check("alpha", alpha)
         linear = self.derivative_in_region(alpha) * self.r(alpha)
         return self.c * self.d(alpha) + linear + self.s * self.source_bound * alpha
 
     def kappa(self, alpha: float) -> float:
         """κ_α bounds ‖∇Φ_α‖ in the region of convergence, Lemma 6.4."""
-        alpha = check_number("alpha", alpha, inclusive=True)
+        alpha = NON_NEGATIVE.check("alpha", alpha)
         penalty = alpha * math.pow(self.r(alpha) + self.A, self.p - 1)
         return self.derivative_in_region(alpha) * self.residual_in_region(alpha) + penalty

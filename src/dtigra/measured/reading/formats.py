@@ -106,7 +106,7 @@ def read(
     wanted = [_key(key, "--columns") for key in keys]
     sigma = None if sigma is None else _key(sigma, "--sigma")
     block = None if block is None else _key(block, "--block")
-    Options(columns=tuple(map(str, wanted)), decimal=decimal)  # which checks them
+    Options(columns=tuple(map(str, wanted)), decimal=decimal)  # type: ignore[arg-type]  # to check them
     window = None if rows is None else _window(rows)
 
     limit = MAX_MEBIBYTES * 2**20

@@ -49,7 +49,7 @@ def _unfolded(sheet: Sheet, values: list[float]) -> Sheet:
     return Sheet.of(sheet.rows[1::2], s, y).noted(*sheet.notes, note)
 
 
-class Table:
+class TextTable:
     """`doubtful` holds the marks that may be decimal or part thousands."""
 
     def __init__(self, lines: list[str], dialect: Dialect, doubtful: str, has_cells: bool) -> None:
@@ -143,4 +143,4 @@ def read_table(lines: list[str], decimal: str | None, window: Window | None) -> 
     kept = list(filter(_is_filled, lines[window[0] - 1 : window[1]] if window else lines))
     dialect = detect(kept if len(kept) >= MIN_ROWS or not window else lines, MARKS[decimal])
     doubtful = "" if decimal else ".," if dialect.separator == ";" else ","
-    return Table(lines, dialect, doubtful, has_cells=False).sheets()
+    return TextTable(lines, dialect, doubtful, has_cells=False).sheets()

@@ -11,7 +11,7 @@ from dtigra.measured.reading.decoding import tidy
 from dtigra.measured.reading.dialects import MARKS, Dialect
 from dtigra.measured.reading.numbers import is_number
 from dtigra.measured.reading.sheets import Sheet, Window
-from dtigra.measured.reading.tables import Table, read_table
+from dtigra.measured.reading.tables import TextTable, read_table
 
 _MAX_CELLS = 64 * MAX_ROWS  # empty ones too: one far cell makes a whole row long
 # Strict Open XML has other names for the same things.
@@ -58,7 +58,7 @@ def _sheets(rows: Cells, decimal: str | None, window: Window | None) -> list[She
         return read_table([tidy(row[0] or "") if row else "" for row in rows], decimal, window)
     mark = max(MARKS[decimal], key=lambda m: sum(m in t and is_number(t.strip(), m) for t in texts))
     lines = ["\t".join(_field(cell, mark) for cell in row) for row in rows]
-    return Table(lines, Dialect("\t", mark), "" if decimal else ",", True).sheets()
+    return TextTable(lines, Dialect("\t", mark), "" if decimal else ",", True).sheets()
 
 
 def read_workbook(content: bytes, decimal: str | None, window: Window | None) -> list[Sheet]:

@@ -29,7 +29,7 @@ def _described_noise(fit: Fit) -> str:
     return "; ".join(words if len(words) > 1 else [*words, "even and white"])
 
 
-class Answer:
+class SplineFits:
     """The fits for three orders of the penalty, averaged by their evidence."""
 
     def __init__(self, data: Data, options: Options, first: Estimate | None, report: Report):

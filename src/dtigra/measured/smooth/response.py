@@ -6,7 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
-from dtigra.arrays import Vector, finite_vector
+from dtigra.arrays import Vector
+from dtigra.checks.arrays import ArrayOf
 from dtigra.measured.data import Data
 from dtigra.measured.options import InputError, Options, plain
 from dtigra.measured.reading.formats import read
@@ -44,8 +45,8 @@ def given_response(options: Options, data: Data) -> Response | None:
                 given = (table := read(options.response_file)).s, table.y
             if given[0] is None:
                 raise InputError("it needs two columns: the offset, and the response there")
-            offsets = finite_vector("the offsets", given[0])
-            values = finite_vector("the values", given[1], offsets.size)
+            offsets = ArrayOf((None,), finite=True).check("the offsets", given[0])
+            values = ArrayOf((offsets.size,), finite=True).check("the values", given[1])
             if not (values.sum() > 0 and np.ptp(offsets) > 0):
                 raise InputError("its area must be above 0")
         except ValueError as error:

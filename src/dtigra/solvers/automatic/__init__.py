@@ -1,6 +1,7 @@
 """`solve`, which is ours and not the paper's. docs/solve.md explains it.
 
-It has four parts. Each is a set of functions of an `Objective`, which never changes.
+It has four parts. Each is a set of functions of an `Objective`, which never changes and
+gives a `Point` for each x.
 
     where to start             starts.py, and scouts.py for sparse starts
     how to minimise one level  level.py, by proximal.py or gauss_newton.py

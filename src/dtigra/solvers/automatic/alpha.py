@@ -15,7 +15,8 @@ from dtigra.solvers.automatic.level import (
     Effort,
     minimise,
 )
-from dtigra.solvers.automatic.objective import Objective, Point
+from dtigra.solvers.automatic.objective import Objective
+from dtigra.solvers.automatic.point import Point
 
 MAX_LEVELS = 200
 LARGEST_MATRIX = 10**6  # entries of the Gauss–Newton system

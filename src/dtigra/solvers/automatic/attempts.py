@@ -9,11 +9,11 @@ from typing import NamedTuple
 import numpy as np
 
 from dtigra.arrays import Vector
-from dtigra.operators.base import windows_of
 from dtigra.solvers.automatic import starts
 from dtigra.solvers.automatic.alpha import Candidate, Goal, fit_first, follow, lower_alpha
 from dtigra.solvers.automatic.level import ROUGH
-from dtigra.solvers.automatic.objective import Objective, Point
+from dtigra.solvers.automatic.objective import Objective
+from dtigra.solvers.automatic.point import Point
 from dtigra.solvers.automatic.scouts import is_sparse, scouts
 from dtigra.solvers.automatic.verdict import distance, looks_stuck
 
@@ -34,7 +34,7 @@ class Terrain:
 
     def __init__(self, objective: Objective, zero: Point) -> None:
         self.objective, self.zero = objective, zero
-        self.windows = list(windows_of(objective.operator))
+        self.windows = list(objective.operator.windows())
         self.lacks_data = objective.data.size < objective.unknowns and objective.p < 2
         self.suits_scouts = not (objective.is_small or self.windows or objective.p == 2)
         # A fit that the gradient at zero leads to is trusted, unless a search is cheap or advised.

@@ -11,8 +11,8 @@ import numpy as np
 
 from dtigra.arrays import Vector
 from dtigra.kernels.powers import signed_power
-from dtigra.operators.base import tangents_of
-from dtigra.solvers.automatic.objective import Objective, Point
+from dtigra.solvers.automatic.objective import Objective
+from dtigra.solvers.automatic.point import Point
 from dtigra.solvers.automatic.proximal import curvature_at, proximal_point
 from dtigra.solvers.damped_newton import newton_steps
 
@@ -21,11 +21,11 @@ def _derivative(objective: Objective, point: Point) -> Vector:
     """F'(x) as a matrix: by its rows if they are few, as F'* is exact; else by its columns."""
     operator, (rows, columns) = objective.operator, (point.difference.size, point.x.size)
     if rows <= 2 * columns:
-        adjoint = objective.linearize(point.x, rows)[1]
+        adjoint = objective.linearize(point.x, rows).adjoint
         ratio = operator.domain.weight / operator.codomain.weight
         return ratio * np.array([adjoint(e) for e in np.eye(rows)])
     objective.afford(4 + columns)  # finite differences need the most
-    matrix, d = tangents_of(operator, point.x, np.eye(columns)), point.difference
+    matrix, d = operator.at(point.x).tangents(np.eye(columns)), point.difference
     # The columns may be finite differences. This makes them agree with the exact gradient.
     error = point.misfit_gradient / operator.codomain.weight - d @ matrix
     return np.asarray(matrix + np.outer(d, error) / (d @ d or 1))

@@ -6,7 +6,8 @@ from itertools import islice
 from typing import NamedTuple
 
 from dtigra.solvers.automatic.gauss_newton import gauss_newton_steps
-from dtigra.solvers.automatic.objective import Objective, Point
+from dtigra.solvers.automatic.objective import Objective
+from dtigra.solvers.automatic.point import Point
 from dtigra.solvers.automatic.proximal import proximal_steps
 
 PATIENCE, CREEP = 10, 0.99  # a fit is given up if so many steps leave this much of the residual

@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 from dtigra.solvers.automatic.alpha import Candidate, Goal, lower_alpha, polish
 from dtigra.solvers.automatic.level import CLOSE, DISTINCT, minimise
-from dtigra.solvers.automatic.objective import Objective, Point
+from dtigra.solvers.automatic.objective import Objective
+from dtigra.solvers.automatic.point import Point
 from dtigra.solvers.automatic.verdict import FEW_DATA, distance, looks_stuck
 
 NEAR = 0.05  # the relative distance within which two answers are the same

@@ -2,17 +2,18 @@
 
 import math
 from dataclasses import dataclass, replace
-from typing import NamedTuple
 
 import numpy as np
 
 from dtigra.arrays import Vector
-from dtigra.kernels.powers import dot, largest
-from dtigra.operators.base import Adjoint, linearized
-from dtigra.operators.counted import Counted
-from dtigra.problem import Problem
-from dtigra.solvers.automatic.progress import Progress, Units
-from dtigra.spaces import duality_map
+from dtigra.kernels.powers import dot
+from dtigra.operators.adapted import Adapted
+from dtigra.operators.linearisation import Linearisation
+from dtigra.problem import PlainProblem
+from dtigra.solvers.automatic.point import Point
+from dtigra.solvers.automatic.progress import Progress
+from dtigra.solvers.automatic.units import Units
+from dtigra.spaces import duality_map, flat_norm
 
 FEW_UNKNOWNS = 16  # up to here, the whole of F'(x) is cheap
 MANY_UNKNOWNS = 2**14  # beyond this, time and memory count for more than the last digits
@@ -22,48 +23,11 @@ class OutOfBudget(Exception):
     pass
 
 
-class Curvature(NamedTuple):
-    """What is known of the misfit's Hessian. It holds for any α, so a level passes it on."""
-
-    anchor: Vector  # the x at which the columns were estimated
-    columns: Vector  # about ‖F'(x) e_i‖²
-    scale: float  # the columns times this stand for the diagonal
-    moves: Vector  # the latest steps, one in each row
-    changes: Vector  # what each did to the misfit's gradient
-    steps: int  # so far; step k is in row k modulo the rows
-
-
-class Point(NamedTuple):
-    x: Vector
-    difference: Vector  # F(x) - data
-    residual: float  # within the window
-    misfit_gradient: Vector  # within the window
-    dual: Vector  # J_p(x)
-    penalty: float  # ‖x‖_p^p
-    p: float
-    curvature: Curvature | None = None
-
-    def functional(self, alpha: float) -> float:
-        return self.residual * self.residual / 2 + alpha / self.p * self.penalty
-
-    def gradient(self, alpha: float) -> Vector:
-        """∇Φ_α. A zero stands for any x_i that underflows, which for p near 1 makes a kink."""
-        pull, kink = self.misfit_gradient, alpha * 1e-290 ** (self.p - 1)
-        return pull + np.where(
-            self.dual == 0, np.minimum(np.maximum(-pull, -kink), kink), alpha * self.dual
-        )
-
-    def violation(self, alpha: float) -> float:
-        """Of the optimality conditions, as a share of the penalty's largest slope."""
-        worst, slope = largest(self.gradient(alpha)), alpha * largest(self.dual)
-        return worst and (worst / slope if slope else math.inf)
-
-
 @dataclass(frozen=True, eq=False)
 class Objective:
     """Evaluates the problem within a budget. `eased` gives an easier one."""
 
-    operator: Counted
+    operator: Adapted
     data: Vector
     p: float
     budget: float
@@ -73,10 +37,10 @@ class Objective:
 
     @classmethod
     def of(
-        cls, problem: Problem, budget: float = math.inf, progress: Progress | None = None
+        cls, problem: PlainProblem, budget: float = math.inf, progress: Progress | None = None
     ) -> "Objective":
-        operator, data = Counted(problem.operator), problem.data
-        rest = data - operator(np.zeros(operator.domain.size))
+        operator, data = problem.operator, problem.data
+        rest = data - operator.at(np.zeros(operator.domain.size)).value
         rest = np.where(np.isfinite(rest), rest, data)  # F need not be defined at zero
         return cls(operator, data, problem.p, budget, progress or Progress(Units(problem)), rest)
 
@@ -102,29 +66,31 @@ class Objective:
         return self.norm(self.to_explain)
 
     def norm(self, v: Vector) -> float:
-        return self.operator.codomain.norm(v if self.window is None else np.sqrt(self.window) * v)
+        return flat_norm(
+            self.operator.codomain, v if self.window is None else np.sqrt(self.window) * v
+        )
 
     def afford(self, evaluations: int) -> None:
         if self.operator.evaluations + evaluations > self.budget:
             raise OutOfBudget
 
-    def linearize(self, x: Vector, adjoints: int = 0) -> tuple[Vector, Adjoint]:
-        """F(x) and F'(x)*, if the budget also lasts for so many uses of the latter."""
+    def linearize(self, x: Vector, adjoints: int = 0) -> Linearisation:
+        """F and F' at x, if the budget lasts for F(x) and so many uses of the adjoint."""
         self.afford(1 + adjoints)
-        return linearized(self.operator, x)
+        return self.operator.at(x)
 
     def effect(self, x: Vector) -> Vector:
         """F(x) - F(0)."""
-        return self.linearize(x)[0] - (self.data - self.to_explain)
+        return self.linearize(x).value - (self.data - self.to_explain)
 
     def at(self, x: Vector, ceiling: float = math.inf) -> Point:
         """A trial whose misfit exceeds `ceiling` is of no use, so it gets no true gradient."""
-        value, adjoint = self.linearize(x, 1)
-        difference, pull, dual = value - self.data, np.zeros(x.size), duality_map(x, self.p)
+        here = self.linearize(x, 1)
+        difference, pull, dual = here.value - self.data, np.zeros(x.size), duality_map(x, self.p)
         residual = self.norm(difference)
         if residual * residual / 2 <= ceiling:
             weighted = difference if self.window is None else self.window * difference
-            pull = self.operator.domain.weight * adjoint(weighted)  # lp pairs without a weight
+            pull = self.operator.domain.weight * here.adjoint(weighted)  # lp pairs without a weight
         if not math.isfinite(residual + dot(pull, pull)):
             residual = math.inf
         return Point(x, difference, residual, pull, dual, dot(dual, x), self.p)

@@ -15,7 +15,8 @@ from dtigra.arrays import Vector
 from dtigra.kernels.powers import dot, norm
 from dtigra.kernels.shrinkage import shrink
 from dtigra.kernels.two_loop import apply_inverse_hessian
-from dtigra.solvers.automatic.objective import Curvature, Objective, Point
+from dtigra.solvers.automatic.objective import Objective
+from dtigra.solvers.automatic.point import Curvature, Point
 from dtigra.spaces import duality_map
 
 PROBES = 5
@@ -29,7 +30,7 @@ FADING = 0.3  # or if the proximal step leaves less than this share of the unkno
 def column_sizes(objective: Objective, x: Vector) -> Vector:
     """About ‖F'(x) e_i‖² for each i, which is the mean of (F'(x)* z)_i² over white noise z."""
     operator, window = objective.operator, 1.0 if objective.window is None else objective.window
-    adjoint = objective.linearize(x, PROBES)[1]
+    adjoint = objective.linearize(x, PROBES).adjoint
     probes = np.random.default_rng(0).standard_normal((PROBES, operator.codomain.size))
     squares = np.mean([adjoint(z) ** 2 for z in np.sqrt(window) * probes], axis=0)
     if not (is_seen := (squares > 0) & (squares < math.inf)).any():

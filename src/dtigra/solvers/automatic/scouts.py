@@ -14,7 +14,8 @@ import numpy as np
 from dtigra.arrays import Vector
 from dtigra.kernels.powers import dot, largest, norm
 from dtigra.kernels.shrinkage import shrink
-from dtigra.solvers.automatic.objective import Objective, Point
+from dtigra.solvers.automatic.objective import Objective
+from dtigra.solvers.automatic.point import Point
 from dtigra.solvers.automatic.starts import has_slope, typical
 
 MOST_RANKED = 2048  # unknowns for which each spike is tried
@@ -60,7 +61,7 @@ def spikes(objective: Objective) -> Iterator[Vector]:
         scores = np.round([cosine(k) for k in order], 6)  # so that rounding breaks no tie
     else:  # the same for a quadratic F, on average over the signs
         signs = (random.choice([-1.0, 1.0], n) * height / math.sqrt(n) for _ in range(50))
-        scores = sum((z * objective.linearize(z, 1)[1](wanted) for z in signs), np.zeros(n))[
+        scores = sum((z * objective.linearize(z, 1).adjoint(wanted) for z in signs), np.zeros(n))[
             order % n
         ]
     for k in cycle(order[np.argsort(-scores, kind="stable")]):

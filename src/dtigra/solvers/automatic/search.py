@@ -12,7 +12,8 @@ from dtigra.solvers.automatic.alpha import Candidate, Goal, centre, fit_first, l
 from dtigra.solvers.automatic.attempts import Terrain, attempts
 from dtigra.solvers.automatic.level import CLOSE, ONWARD
 from dtigra.solvers.automatic.minima import Minimum, is_agreed, podium, tally
-from dtigra.solvers.automatic.objective import Objective, OutOfBudget, Point
+from dtigra.solvers.automatic.objective import Objective, OutOfBudget
+from dtigra.solvers.automatic.point import Point
 from dtigra.solvers.automatic.scouts import is_sparse
 from dtigra.solvers.automatic.starts import has_slope
 from dtigra.solvers.automatic.verdict import Floor

@@ -7,14 +7,15 @@ from typing import Annotated
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dtigra.plugins.declaring import Settings, Work, method
-from dtigra.plugins.kinds import Positive, whole
-from dtigra.problem import Problem
+from dtigra.checks.numbers import Positive, Whole
+from dtigra.declaring import Settings, Work, method
+from dtigra.problem import PlainProblem
 from dtigra.solvers.automatic.objective import Objective, OutOfBudget
-from dtigra.solvers.automatic.progress import Progress, Units
+from dtigra.solvers.automatic.progress import Progress
 from dtigra.solvers.automatic.search import Answer, answers
+from dtigra.solvers.automatic.units import Units
 from dtigra.solvers.automatic.verdict import UNSETTLED
-from dtigra.solvers.door import door
+from dtigra.solvers.entry import entry
 from dtigra.solvers.result import Callback, Result, Status
 
 
@@ -23,14 +24,14 @@ def _work(settings: Settings, *_cell: float) -> Work:
 
 
 @method(title="dtigra.solve", work=_work)
-@door
+@entry
 def solve(
-    problem: Problem,
+    problem: PlainProblem,
     x0: ArrayLike | None = None,
     *,
     tau: Positive = 1.1,
     alpha: Positive | None = None,
-    max_evaluations: Annotated[int, whole(10)] = 500_000,
+    max_evaluations: Annotated[int, Whole(10)] = 500_000,
     callback: Callback | None = None,
 ) -> Result:
     """Minimise Φ_α at an α for which ‖F(x) - data‖ <= tau·delta, or else at a given `alpha`.
@@ -71,7 +72,7 @@ def solve(
         alpha or units.alpha * answer.alpha,
         progress.levels,
         progress.iterations,
-        evaluations=0,  # the door counts them
+        evaluations=0,  # `entry` counts them
         residual=min(math.inf, problem.residual(x)),  # never NaN
         alternatives=tuple(units.x * other.x for other in answer.alternatives),
         message=answer.message,

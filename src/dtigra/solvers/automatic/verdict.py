@@ -7,7 +7,8 @@ from typing import NamedTuple
 from dtigra.arrays import Vector
 from dtigra.kernels.powers import norm
 from dtigra.noise import estimate_noise, has_pattern, rms, smoothness
-from dtigra.solvers.automatic.objective import Objective, Point
+from dtigra.solvers.automatic.objective import Objective
+from dtigra.solvers.automatic.point import Point
 from dtigra.solvers.result import Status
 
 FEW_DATA = 20  # with fewer, a pattern cannot be told from noise

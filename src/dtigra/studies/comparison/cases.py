@@ -2,7 +2,8 @@
 
 from collections.abc import Mapping, Sequence
 
-from dtigra.experiment.markup import Row, Table
+from dtigra.report.rows import Row
+from dtigra.report.tables import Table
 from dtigra.studies.comparison.summary import CAPTION, HEADER, entries
 
 

@@ -6,13 +6,13 @@ from typing import Any
 import xarray as xr
 
 from dtigra.cases.base import Case
-from dtigra.experiment.cells import Cell, Starts
-from dtigra.experiment.draws import Draw
-from dtigra.experiment.trials import Trial, cell_trial, method_attributes, scores_dataset
+from dtigra.config.cells import Cell, Starts
 from dtigra.plugins.calling import needs_start
 from dtigra.plugins.catalogue import Choice
 from dtigra.studies.comparison.oracle import oracle
 from dtigra.studies.comparison.signals import KINDS, signal
+from dtigra.trials.draws import Draw
+from dtigra.trials.trial import Trial, cell_trial, method_attributes, scores_dataset
 
 SUITE_P, SUITE_DELTA = 1.2, 0.01
 

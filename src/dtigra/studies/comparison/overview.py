@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from dtigra.experiment.style import (
+from dtigra.report.style import (
     as_text,
     colour,
     error_range,

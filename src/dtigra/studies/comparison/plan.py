@@ -1,6 +1,6 @@
 """Which methods the comparison runs, and with what settings."""
 
-from dtigra.experiment.config.loading import Config
+from dtigra.config.loading import Config
 from dtigra.plugins.catalogue import Choice
 from dtigra.solvers import OUR_METHOD, PAPER_METHODS
 from dtigra.studies.comparison.signals import KINDS
@@ -15,8 +15,7 @@ MATCHED = {
 
 def compared(config: Config) -> list[str]:
     """Unless the config chooses the methods, ours is compared with the paper's two."""
-    is_chosen = "methods" in config.grid.model_fields_set
-    return config.grid.methods if is_chosen else [*PAPER_METHODS, OUR_METHOD]
+    return list(config.grid.methods) if config.names_methods else [*PAPER_METHODS, OUR_METHOD]
 
 
 def paper_case_extras(methods: list[str]) -> list[str]:

@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from dtigra.arrays import Vector
-from dtigra.experiment.style import as_text, colour, legend_below, make_logarithmic, panels
+from dtigra.report.style import as_text, colour, legend_below, make_logarithmic, panels
 from dtigra.studies.comparison.summary import Score
 
 

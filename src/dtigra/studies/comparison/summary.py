@@ -9,8 +9,10 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from dtigra.experiment.cells import LARGEST_ERROR, shortest
-from dtigra.experiment.markup import Row, Table
+from dtigra.config.cells import shortest
+from dtigra.report.rows import Row
+from dtigra.report.tables import Table
+from dtigra.trials.trial import LARGEST_ERROR
 
 CAPTION = (
     "Solved means converged, with an lp error below 0.5. Medians include the runs that failed."

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import xarray as xr
 
-from dtigra.experiment.cells import percent, shortest
+from dtigra.config.cells import percent, shortest
 
 ERROR_NOTE = "e: relative ℓᵖ error"
 

@@ -8,8 +8,8 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from dtigra.experiment.cells import shortest
-from dtigra.experiment.style import (
+from dtigra.config.cells import shortest
+from dtigra.report.style import (
     as_text,
     colour,
     error_range,

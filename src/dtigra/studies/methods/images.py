@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.image import AxesImage
 
 from dtigra.arrays import Vector
-from dtigra.experiment.style import as_text, colour
+from dtigra.report.style import as_text, colour
 from dtigra.studies.methods.captions import ERROR_NOTE, cell_title, cells_of, outcome
 
 _WIDTH = 1.35  # of an image, in inches

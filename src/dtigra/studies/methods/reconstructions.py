@@ -8,8 +8,8 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from dtigra.experiment.cells import shortest
-from dtigra.experiment.style import as_text, colour, legend_below, set_panel_title, shared_panels
+from dtigra.config.cells import shortest
+from dtigra.report.style import as_text, colour, legend_below, set_panel_title, shared_panels
 from dtigra.studies.methods.captions import ERROR_NOTE, cell_title, cells_of, outcome
 from dtigra.studies.methods.images import images
 

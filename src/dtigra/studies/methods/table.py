@@ -4,8 +4,9 @@ from collections.abc import Mapping, Sequence
 
 import xarray as xr
 
-from dtigra.experiment.cells import percent, shortest
-from dtigra.experiment.markup import Row, Table, grouped, median
+from dtigra.config.cells import percent, shortest
+from dtigra.report.rows import Row, grouped, median
+from dtigra.report.tables import Table
 
 
 def rows(runs: Sequence[xr.Dataset]) -> list[Row]:

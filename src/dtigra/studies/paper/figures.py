@@ -8,8 +8,8 @@ import xarray as xr
 from matplotlib.figure import Figure
 
 from dtigra.arrays import Vector
-from dtigra.experiment.cells import Cell, percent, shortest
-from dtigra.experiment.style import (
+from dtigra.config.cells import Cell, percent, shortest
+from dtigra.report.style import (
     RECONSTRUCTION_COLOUR,
     colour,
     legend_below,

@@ -10,9 +10,10 @@ from typing import Any
 
 import xarray as xr
 
-from dtigra.experiment.cells import Cell, percent, shortest
-from dtigra.experiment.markup import Row, Table, as_csv, html_page
+from dtigra.config.cells import Cell, percent, shortest
 from dtigra.files.atomic import write_text
+from dtigra.report.rows import Row, as_csv
+from dtigra.report.tables import Table, html_page
 from dtigra.studies.published import DASH, SYMBOLS, rounded
 
 QUANTITIES = {

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from dtigra.arrays import Vector
-from dtigra.experiment.markup import Row
+from dtigra.report.rows import Row
 from dtigra.studies.published import SYMBOLS, TABLE_NUMBERS
 from dtigra.studies.replication.values import Value
 
@@ -57,7 +57,7 @@ def in_words(p_value: float, draws: int) -> str:
 
 
 @dataclass(frozen=True)
-class Verdict:
+class Agreement:
     """On one quantity of one table."""
 
     values: Sequence[Value]
@@ -89,9 +89,9 @@ class Verdict:
             return "differs" if any(v.published > 0 for v in self.values) else "not tested"
         return in_words(self.p_value, self.draws)
 
-    def scaled(self, factor: float) -> "Verdict":
+    def scaled(self, factor: float) -> "Agreement":
         """The verdict on a made-up paper, whose values are the published ones times a factor."""
-        return Verdict([replace(v, published=factor * v.published) for v in self.values])
+        return Agreement([replace(v, published=factor * v.published) for v in self.values])
 
     def row(self) -> Row:
         return {
@@ -103,7 +103,7 @@ class Verdict:
         }
 
 
-def verdicts(values: Sequence[Value]) -> list[Verdict]:
+def verdicts(values: Sequence[Value]) -> list[Agreement]:
     """One for each quantity of a table, but for α."""
     quantities = dict.fromkeys(value.quantity for value in values if value.quantity != "alpha")
-    return [Verdict([value for value in values if value.quantity == name]) for name in quantities]
+    return [Agreement([value for value in values if value.quantity == name]) for name in quantities]

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 
-from dtigra.experiment.cells import Cell
-from dtigra.experiment.markup import Row
+from dtigra.config.cells import Cell
+from dtigra.report.rows import Row
 from dtigra.studies.published import SYMBOLS, rounded
 from dtigra.studies.replication.evidence import Evidence, label
 from dtigra.studies.replication.values import Value

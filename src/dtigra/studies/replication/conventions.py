@@ -5,8 +5,8 @@ import xarray as xr
 
 from dtigra.arrays import Vector
 from dtigra.cases.autoconvolution import with_truth
-from dtigra.experiment.markup import Table
 from dtigra.operators.wavelets import Haar
+from dtigra.report.tables import Table
 from dtigra.studies.published import DASH, SYMBOLS, rounded
 from dtigra.studies.replication.agreement import verdicts
 from dtigra.studies.replication.evidence import Evidence, label

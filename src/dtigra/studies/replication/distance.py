@@ -1,8 +1,8 @@
 """How far an answer lies from the minimiser of its last functional."""
 
-from dtigra.experiment.trials import Trial
 from dtigra.spaces import norm
 from dtigra.studies.minimiser import local_minimiser
+from dtigra.trials.trial import Trial
 
 LONG_NAMES = {
     "distance": "relative lp distance from x to the best minimiser found",

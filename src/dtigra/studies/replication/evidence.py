@@ -10,7 +10,7 @@ from typing import Self
 import xarray as xr
 
 from dtigra.arrays import Vector
-from dtigra.experiment.cells import Cell, percent, shortest
+from dtigra.config.cells import Cell, percent, shortest
 from dtigra.files.netcdf import read_dataset
 from dtigra.studies.published import Published
 from dtigra.studies.replication.plan import Convention

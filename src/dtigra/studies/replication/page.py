@@ -10,10 +10,10 @@ import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
 
-from dtigra.experiment.markup import Table, html_page
+from dtigra.report.tables import Table, html_page
 from dtigra.studies.published import DASH, METHOD_NAMES, SYMBOLS, TABLE_NUMBERS, Published, rounded
 from dtigra.studies.replication import agreement, claims, conventions
-from dtigra.studies.replication.agreement import Verdict, dash_p_value, in_words, verdicts
+from dtigra.studies.replication.agreement import Agreement, dash_p_value, in_words, verdicts
 from dtigra.studies.replication.claims import Claim
 from dtigra.studies.replication.evidence import Evidence, label
 from dtigra.studies.replication.opening import opening
@@ -39,7 +39,7 @@ def _folded(summary: str, table: Table) -> str:
     return f"<details>{_tag('summary', summary)}{table.html()}</details>"
 
 
-def _verdict_table(judged: Sequence[Verdict]) -> Table:
+def _verdict_table(judged: Sequence[Agreement]) -> Table:
     lines = [
         [
             v.name,
@@ -70,7 +70,7 @@ def _dashes(number: int, values: Sequence[Value]) -> str:
     )
 
 
-def size_table(judged: Sequence[Verdict]) -> Table:
+def size_table(judged: Sequence[Agreement]) -> Table:
     lines = []
     for verdict, (starts, is_large) in product(judged, (("1", False), ("500 and more", True))):
         known = [v for v in verdict.values if not np.isnan(v.ratio)]

@@ -7,17 +7,17 @@ import xarray as xr
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 
-from dtigra.experiment.cells import percent, shortest
-from dtigra.experiment.style import (
+from dtigra.config.cells import percent, shortest
+from dtigra.operators.wavelets import Haar
+from dtigra.report.style import (
     RECONSTRUCTION_COLOUR,
     legend_below,
     log_range,
     make_logarithmic,
     panels,
 )
-from dtigra.operators.wavelets import Haar
 from dtigra.studies.published import CURVE_POINTS, METHOD_NAMES
-from dtigra.studies.replication.agreement import Verdict
+from dtigra.studies.replication.agreement import Agreement
 from dtigra.studies.replication.evidence import Evidence, label
 from dtigra.studies.replication.values import Value
 from dtigra.studies.signal_panel import signal_panel
@@ -32,7 +32,7 @@ _DISAGREES = {
 }
 
 
-def ratios_figure(judged: Sequence[Verdict]) -> Figure:
+def ratios_figure(judged: Sequence[Agreement]) -> Figure:
     """A strip for each quantity of each table, and in it a line for each cell."""
     figure, [[axis]] = panels(1, 1, "The paper’s values beside our draws")
     figure.set_size_inches(

@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from dtigra.cases import PAPER_CASE
-from dtigra.experiment.cells import Cell, Starts
-from dtigra.experiment.config.loading import Config, load_config
+from dtigra.config.cells import Cell, Starts
+from dtigra.config.loading import Config, load_config
 from dtigra.plugins.catalogue import Choice
 from dtigra.solvers import PAPER_METHODS
 

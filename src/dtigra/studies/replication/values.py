@@ -6,8 +6,8 @@ import numpy as np
 import xarray as xr
 
 from dtigra.arrays import Vector
-from dtigra.experiment.cells import Cell, shortest
-from dtigra.experiment.markup import Row
+from dtigra.config.cells import Cell, shortest
+from dtigra.report.rows import Row
 from dtigra.studies.published import rounded
 from dtigra.studies.replication.evidence import Evidence
 

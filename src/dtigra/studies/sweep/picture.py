@@ -7,8 +7,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from dtigra.experiment.markup import Row, grouped, median
-from dtigra.experiment.style import as_text, colour, legend_below, make_logarithmic, panels
+from dtigra.report.rows import Row, grouped, median
+from dtigra.report.style import as_text, colour, legend_below, make_logarithmic, panels
 from dtigra.studies.sweep.table import column, is_solved
 
 _RANGE = {"error": (1e-16, 1e3), "evaluations": (1, np.inf)}  # that is drawn

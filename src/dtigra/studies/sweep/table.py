@@ -8,10 +8,12 @@ from pathlib import Path
 
 import xarray as xr
 
-from dtigra.experiment.cells import LARGEST_ERROR, shortest
-from dtigra.experiment.config.sweep import setting
-from dtigra.experiment.markup import Row, Table, grouped, median
-from dtigra.experiment.spelling import as_words, without_point
+from dtigra.config.cells import shortest
+from dtigra.config.spelling import as_words, without_point
+from dtigra.config.sweep import setting
+from dtigra.report.rows import Row, grouped, median
+from dtigra.report.tables import Table
+from dtigra.trials.trial import LARGEST_ERROR
 
 _PLACE = ("p", "delta", "start_norm")
 _OUTCOME = ("status", "iterations", "evaluations", "seconds")

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from dtigra.experiment.markup import Row
+from dtigra.report.rows import Row
 from dtigra.spaces import bregman_distance, norm
 from dtigra.studies.theory_checks.example import Example
 from dtigra.theory.constants import Constants

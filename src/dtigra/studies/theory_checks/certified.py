@@ -5,10 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from dtigra.experiment.markup import Row
 from dtigra.files.history import History
+from dtigra.report.rows import Row
 from dtigra.solvers.result import Iterate, Status
-from dtigra.solvers.run import Run
 from dtigra.solvers.steps import PAPER_STEP
 from dtigra.solvers.tigra import dual_tigra
 from dtigra.spaces import bregman_distance
@@ -57,7 +56,7 @@ def costs(example: Example, certificate: Certificate) -> Iterator[Row]:
     """What the proof asks for, beside a run with the settings of section 5."""
     k, problem = certificate.constants, example.problem
     practical = dual_tigra(problem, START)
-    first = Run(problem, START, certificate.alpha0, k.alpha_star, None).point
+    first = Iterate.at(problem, START, alpha=certificate.alpha0)
     yield {
         "p": k.p,
         "alpha0": certificate.alpha0,

@@ -5,7 +5,7 @@ from itertools import product
 
 import numpy as np
 
-from dtigra.experiment.markup import Row
+from dtigra.report.rows import Row
 from dtigra.studies.theory_checks import bounds, certified, steps
 from dtigra.studies.theory_checks.example import EXPONENTS, TERMS, Example
 from dtigra.theory.certificate import Certificate

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from dtigra.cases.base import Case
-from dtigra.experiment.draws import Draw
-from dtigra.experiment.markup import Row
+from dtigra.report.rows import Row
 from dtigra.studies.minimiser import local_minimiser
+from dtigra.trials.draws import Draw
 
 P, DELTA = 1.2, 0.01
 ALPHAS = (1.0, 0.3, 0.03, 0.003)

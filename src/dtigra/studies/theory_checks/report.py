@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from dtigra.experiment.markup import Columns, Table
-from dtigra.experiment.style import legend_below, panels
+from dtigra.report.rows import Columns
+from dtigra.report.style import legend_below, panels
+from dtigra.report.tables import Table
 
 
 def _by(rows: Columns, key: str) -> Iterator[tuple[Any, Columns, str]]:

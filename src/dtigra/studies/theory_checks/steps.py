@@ -12,9 +12,8 @@ import numpy as np
 from scipy.optimize import brentq
 
 from dtigra.arrays import Vector
-from dtigra.experiment.markup import Row
+from dtigra.report.rows import Row
 from dtigra.solvers.result import Iterate
-from dtigra.solvers.run import Run
 from dtigra.spaces import bregman_distance
 from dtigra.studies.theory_checks.example import TERMS, Example
 from dtigra.theory.certificate import Certificate
@@ -55,7 +54,7 @@ def descent(example: Example, certificate: Certificate, points: int = 4) -> Iter
         centre = example.minimiser(alpha)
         for share in np.repeat([0.99, 0.3, 0.01], points).tolist():
             x = _at_distance(centre, random.standard_normal(TERMS), share * k.d(alpha), k.p)
-            point = Run(example.problem, x, alpha, alpha, None).point
+            point = Iterate.at(example.problem, x, alpha=alpha)
             beta, longest = certificate.step(point), certificate.bregman_step(point)
             printed = k.gamma * k.c_bar(alpha, certificate.gain(point)) * alpha
             printed /= point.gradient_norm**2

@@ -8,9 +8,9 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
-from dtigra.experiment.cells import Cell
-from dtigra.experiment.markup import as_csv
+from dtigra.config.cells import Cell
 from dtigra.files.atomic import write_text
+from dtigra.report.rows import as_csv
 
 Checksums = dict[str, dict[str, str]]  # by the cell's name, and then by the part
 

@@ -1,16 +1,17 @@
 """The default cells, and whether a config asks for them."""
 
 from collections.abc import Iterable, Iterator
+from dataclasses import asdict
 from typing import Any
 
 import xarray as xr
 
 from dtigra.cases import PAPER_CASE, PAPER_SECTION
-from dtigra.experiment.cells import Cell
-from dtigra.experiment.config.loading import Config, load_config
-from dtigra.experiment.draws import Draw
-from dtigra.experiment.trials import cell_dataset
+from dtigra.config.cells import Cell
+from dtigra.config.loading import Config, load_config
 from dtigra.plugins.calling import build_case
+from dtigra.trials.draws import Draw
+from dtigra.trials.trial import cell_dataset
 
 
 def _settings(config: Config, methods: list[str]) -> dict[str, Any]:
@@ -20,7 +21,7 @@ def _settings(config: Config, methods: list[str]) -> dict[str, Any]:
         "case": PAPER_CASE if PAPER_CASE in config.case else ", ".join(config.case),
         PAPER_SECTION: config.chosen_case(PAPER_CASE).settings,
         **{name: config.method(name).settings for name in methods},
-        "store": config.store.model_dump(),
+        "store": asdict(config.store),
     }
 
 
@@ -37,9 +38,9 @@ def other_settings(config: Config) -> list[str]:
     default = load_config({})
     methods = [name for name in config.grid.methods if name in default.grid.methods]
     lines = list(_changes(_settings(config, methods), _settings(default, methods)))
-    for key, usual in default.grid:
+    for key, usual in asdict(default.grid).items():
         if more := [value for value in getattr(config.grid, key) if value not in usual]:
-            lines.append(f"grid.{key} has {more}, beyond the default {usual}")
+            lines.append(f"grid.{key} has {more}, beyond the default {list(usual)}")
     return lines
 
 
@@ -51,7 +52,7 @@ def default_cells() -> list[Cell]:
 def default_runs(cells: Iterable[Cell]) -> Iterator[xr.Dataset]:
     """Made afresh in this process, whatever config.yaml and results/ hold."""
     config = load_config({})
-    case, store = build_case(config.chosen_case(PAPER_CASE)), config.store.model_dump()
+    case, store = build_case(config.chosen_case(PAPER_CASE)), asdict(config.store)
     for cell in cells:
         draw = Draw.make(case, cell.delta, config.seed)
         yield cell_dataset(cell, config.method(cell.method), draw, config.starts, store)

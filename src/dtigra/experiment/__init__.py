@@ -1,1 +1,0 @@
-"""What every study shares. These names are internal."""

@@ -1,0 +1,43 @@
+"""An operator as solvers see it: between real vectors, checked and counted."""
+
+from collections.abc import Callable, Iterable, Sequence
+
+from dtigra.arrays import Vector
+from dtigra.kernels.fused import Fused
+from dtigra.operators.linearisation import Factor, Linearisation, OfChain, OfFactor
+
+
+class Adapted:
+    """F = F_1 ∘ F_2 ∘ …, for one factor or more. `degree` and `windows` are as for `Operator`."""
+
+    def __init__(
+        self,
+        factors: Sequence[Factor],
+        degree: float | None = None,
+        windows: Callable[[], Iterable[Vector]] = tuple,
+    ) -> None:
+        self.factors, self.degree, self.windows = factors, degree, windows
+        self.domain, self.codomain = factors[-1].domain, factors[0].codomain
+        self._inner = Adapted(factors[1:]) if factors[1:] else None  # F_2 ∘ …
+        costly = [factor for factor in factors if not factor.formulas.is_affine] or factors[:1]
+        self._tallies = [(factor.tally, factor.tally.total) for factor in costly]
+
+    def at(self, x: Vector, value: Vector | None = None) -> Linearisation:
+        """Give `value` if F(x) is known, which may save an evaluation."""
+        outer = self.factors[0]
+        if self._inner is None:
+            return OfFactor(outer, x, value)
+        inner, reweight = self._inner.at(x), outer.domain.weight / self._inner.codomain.weight
+        return OfChain(OfFactor(outer, inner.value, value), inner, reweight)
+
+    @property
+    def evaluations(self) -> int:
+        """Since it was adapted. The busiest factor counts, but not a mere matrix or basis."""
+        return max([tally.total - before for tally, before in self._tallies])
+
+    def compiled(self) -> Fused | None:
+        """A form of F for a compiled loop, if it has one."""
+        first = self.factors[0]
+        if self._inner or not first.formulas.compiled:
+            return None
+        return first.formulas.compiled()._replace(tally=first.tally.compiled)

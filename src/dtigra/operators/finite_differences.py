@@ -1,0 +1,114 @@
+"""Finite differences, whatever the units of each unknown and the precision of F."""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from dtigra.arrays import Vector
+
+_SINGLE_SHARE, _DOUBLE_SHARE = 3e-4, 1e-7  # a step over its unknown: the root of the precision
+_FAR_OFF = 30  # a step that is wrong by this factor is taken again
+_ROUNDS = 4  # of taking steps again
+_FIRST_SHARE, _GOOD_ENOUGH = 1e-6, 1e-7  # a central slope's usual step, and an error that will do
+_OTHER_SHARES = np.geomspace(3e-2, 1e-13, 24).tolist()
+
+_quietly = np.errstate(all="ignore")
+
+
+class Slope(NamedTuple):
+    values: Vector
+    error: float  # relative, as estimated; infinite if the values are zero or not finite
+
+
+def _is_single(v: Vector) -> bool:
+    """Whether v fits single precision and fills it, which round numbers do not."""
+    single = v.astype(np.float32)
+    return bool((single == v).all() and (single.view(np.uint32) & 0xFF).any())
+
+
+def _share(*computed: Vector) -> float:
+    return _SINGLE_SHARE if any(map(_is_single, computed)) else _DOUBLE_SHARE
+
+
+class FiniteDifferences:
+    """Slopes of `function` at x, where it has this value. All are made of F(x + move) - F(x)."""
+
+    def __init__(self, function: Callable[[Vector], Vector], x: Vector, value: Vector) -> None:
+        self._function, self._x, self._value = function, x, value
+
+    def _rise(self, move: Vector) -> Vector:
+        return self._function(self._x + move) - self._value
+
+    def _finite_rise(self, move: Vector) -> tuple[Vector, int]:
+        """The rise, and the sign of its move. At the edge of F's domain, the move turns back."""
+        rise = self._rise(move)
+        return (rise, 1) if np.isfinite(rise).all() else (self._rise(-move), -1)
+
+    @_quietly
+    def steps(self, pull: Vector) -> Vector:
+        """How far a forward difference may move each unknown. `pull` is F'(x)ᵀ r for a normal r.
+
+        A small x_i may be in small units, or just near zero. x cannot tell which, but `pull` can:
+        in the first case F is very sensitive to x_i.
+        """
+        x, value = self._x, self._value
+        size = np.abs(value).max() + np.abs(pull * x).max()  # of the terms that F rounds
+        reach = np.nan_to_num(size / np.abs(pull), nan=math.inf)  # the move that changes F so much
+        most = max(np.abs(x).max(), min(1, reach.min())) or 1  # F may be flat only close to x
+        scale = np.maximum(np.abs(x), np.minimum(reach / 10, most))
+        return _share(value, pull) * np.where(scale > 0, scale, most)
+
+    def forward(self, h: Vector, steps: Vector) -> Vector:
+        """F'(x) h, by the longest move along h that keeps within the steps."""
+        if not h.any():
+            return np.zeros_like(self._value)
+        length = float((np.abs(h) / steps).max())
+        rise, sign = self._finite_rise(h / length)
+        return rise * (sign * length)
+
+    @_quietly
+    def jacobian(self) -> Vector:
+        """F'(x), by a move along each unknown.
+
+        No `pull` is known at first, so the first steps suit the sizes of x. The columns then show
+        which steps were far off.
+        """
+        x = self._x
+        slopes, used = np.zeros((x.size, self._value.size)), np.zeros(x.size)
+        steps = _share(self._value) * np.where(x != 0, np.abs(x), np.abs(x).max() or 1)
+        for _ in range(_ROUNDS):
+            for i in np.flatnonzero((steps > _FAR_OFF * used) | (steps < used / _FAR_OFF)):
+                rise, sign = self._finite_rise(np.where(np.arange(x.size) == i, steps[i], 0))
+                slopes[i] = rise / ((x[i] + sign * steps[i]) - x[i])  # the move, as it was rounded
+                used[i] = steps[i]
+            steps = self.steps(np.abs(slopes).max(axis=1))
+        return slopes.T
+
+    @_quietly
+    def central(self, h: Vector) -> Slope:
+        """F'(x) h from moves both ways, with the step at which two such slopes agree best.
+
+        It costs too much for a solver, and is the yardstick of `check_operator`.
+        """
+        unit = float(np.abs(self._x).max() or 1) / float(np.abs(h).max())
+
+        def at(share: float) -> Slope:
+            fine, coarse = (
+                (self._rise(step * h) - self._rise(-step * h)) / (2 * step)
+                for step in (share * unit, math.sqrt(3) * share * unit)
+            )
+            error = float(np.linalg.norm(coarse - fine) / np.linalg.norm(fine))
+            return Slope(fine, min(math.inf, error))  # never NaN
+
+        best, least = at(_FIRST_SHARE), math.inf
+        if best.error < _GOOD_ENOUGH:
+            return best
+        for slope in map(at, _OTHER_SHARES):
+            is_rounding = least < 1e-2 and slope.error > _FAR_OFF * least
+            if is_rounding:
+                break
+            least = min(least, slope.error)
+            best = slope if slope.error < best.error else best
+        return best

@@ -1,0 +1,151 @@
+"""An operator's own functions, made to take and give real vectors.
+
+A user's code may work in place, reuse a buffer or return anything. So it gets copies, and what it
+returns is checked and copied. NaN and infinity pass, as solvers report overflow by their status.
+"""
+
+from collections.abc import Callable, Iterator
+from functools import cache
+from typing import Any, NamedTuple, NoReturn
+
+import numpy as np
+
+from dtigra.arrays import Array, Vector
+from dtigra.checks.arrays import ArrayOf
+from dtigra.kernels.fused import Fused
+from dtigra.spaces import Space, flat, shaped
+
+LinearMap = Callable[[Array], Array]
+
+
+def _unwritten(_x: Vector) -> NoReturn:
+    raise NotImplementedError
+
+
+class Formulas(NamedTuple):
+    """What is known of one F. None stands for a part that its author left out."""
+
+    linearize: Callable[[Vector], tuple[Vector, LinearMap]] = _unwritten  # `adapt` fills it in
+    tangent: Callable[[Vector, Vector], LinearMap] | None = None
+    tangents: Callable[[Vector, Vector], Vector] | None = None  # for directions in columns
+    compiled: Callable[[], Fused] | None = None  # makes F in a form for a compiled loop
+    is_affine: bool = False  # F is a matrix, a basis or a shift
+
+
+def handed(space: Space, v: Vector) -> Array:
+    """A copy for a user's function, in the space's shape."""
+    return v.copy() if space._is_flat else shaped(space, v.copy())
+
+
+def received(space: Space, name: str, values: Any) -> Vector:
+    """A checked copy of a user's values, as a real vector."""
+    checked = space._members.check(name, values)
+    return checked if space._is_flat else flat(checked)
+
+
+def received_pull(domain: Space, codomain: Space, name: str, values: Any) -> Vector:
+    """The same for an adjoint's. As x is real, only their real part pairs with a change of x."""
+    if codomain.dtype is float:
+        return domain._members.check(name, values).ravel()
+    return ArrayOf(domain.shape, complex).check(name, values).real.flatten()
+
+
+def handed_columns(space: Space, columns: Vector) -> Array:
+    """`handed` for each column of a matrix. They come to lie along a last axis."""
+    if space.dtype is complex:
+        return np.stack([shaped(space, column.copy()) for column in columns.T], axis=-1)
+    return columns.reshape(*space.shape, columns.shape[1]).copy()
+
+
+def received_columns(space: Space, name: str, values: Any, count: int | None = None) -> Vector:
+    """The inverse of `handed_columns`."""
+    stack = ArrayOf((*space.shape, count), space.dtype).check(name, values)
+    rows = stack.reshape(space.size, stack.shape[-1])
+    if space.dtype is complex:
+        return np.stack([rows.real, rows.imag], axis=1).reshape(2 * space.size, rows.shape[1])
+    return rows
+
+
+@cache  # as every step needs it
+def _of_value(kind: type) -> str:
+    return f"F(x) from {kind.__name__}.linearize"
+
+
+def checked_pair(operator: Any, pair: Any) -> tuple[Array, Any]:
+    """What `operator.linearize` returned, with a checked copy of F(x)."""
+    if not (isinstance(pair, (tuple, list)) and len(pair) == 2 and callable(pair[1])):
+        name = type(operator).__name__
+        raise TypeError(f"{name}.linearize(x) must return F(x) and a function, r -> F'(x)* r")
+    return operator.codomain._members.check(_of_value(type(operator)), pair[0]), pair[1]
+
+
+class Methods:
+    """The formulas in the methods of an `Operator`."""
+
+    def __init__(self, operator: Any) -> None:
+        self._operator, self._name = operator, type(operator).__name__
+        self._domain, self._codomain = operator.domain, operator.codomain
+        self._of_adjoint = f"F'(x)* r from {self._name}.linearize"
+
+    def linearize(self, x: Vector) -> tuple[Vector, LinearMap]:
+        operator, domain, codomain = self._operator, self._domain, self._codomain
+        value, pull = checked_pair(operator, operator.linearize(handed(domain, x)))
+        name = self._of_adjoint
+        if domain._is_flat and codomain._is_flat:  # the same in fewer calls, as each step pays
+            return value, lambda r: domain._members.check(name, pull(r.copy()))
+        return flat(value), lambda r: received_pull(
+            domain, codomain, name, pull(handed(codomain, r))
+        )
+
+    def tangent(self, x: Vector, value: Vector) -> LinearMap:
+        domain, codomain, name = self._domain, self._codomain, f"{self._name}.tangent"
+        slope = self._operator.tangent(handed(domain, x), handed(codomain, value))
+        if not callable(slope):
+            raise TypeError(f"{name}(x, value) must return a function, h -> F'(x) h")
+        return lambda h: received(codomain, f"F'(x) h from {name}", slope(handed(domain, h)))
+
+    def tangents(self, x: Vector, directions: Vector) -> Vector:
+        domain, name = self._domain, f"{self._name}.tangents(x, directions)"
+        slopes = self._operator.tangents(handed(domain, x), handed_columns(domain, directions))
+        return received_columns(self._codomain, name, slopes, directions.shape[1])
+
+    def windows(self) -> Iterator[Vector]:
+        name, windows = f"{self._name}.windows()", self._operator.windows()
+        if not np.iterable(windows):
+            raise TypeError(f"{name} must return arrays of weights, in a list or one by one")
+        for k, given in enumerate(windows):
+            window = ArrayOf(self._codomain.shape, finite=True).check(f"{name}[{k}]", given)
+            if window.min() < 0:
+                raise ValueError(f"{name}[{k}] holds {window.min():g}; no weight may be negative")
+            yield window
+
+    def flat_windows(self) -> Iterator[Vector]:
+        """Both parts of a complex datum share its weight."""
+        parts = 2 if self._codomain.dtype is complex else 1
+        return (window.repeat(parts) for window in self.windows())
+
+
+class Functions(NamedTuple):
+    """The formulas in the functions of a `FunctionOperator`. Only the first is always there."""
+
+    domain: Space
+    codomain: Space
+    forward: Any
+    adjoint: Any
+    derivative: Any
+
+    def linearize(self, x: Vector) -> tuple[Vector, LinearMap]:
+        domain, codomain, forward, pull, _ = self
+
+        def adjoint(r: Vector) -> Vector:
+            given = pull(handed(domain, x), handed(codomain, r))
+            return received_pull(domain, codomain, "adjoint(x, r)", given)
+
+        return received(codomain, "forward(x)", forward(handed(domain, x))), adjoint
+
+    def tangent(self, x: Vector, _value: Vector) -> LinearMap:
+        def slope(h: Vector) -> Vector:
+            given = self.derivative(handed(self.domain, x), handed(self.domain, h))
+            return received(self.codomain, "derivative(x, h)", given)
+
+        return slope

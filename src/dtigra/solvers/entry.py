@@ -1,0 +1,98 @@
+"""What every solver needs done before and after its work, written once.
+
+A solver under `@entry` gets checked arguments and a `PlainProblem`. It need not count its
+evaluations. If it wants the count so far, that is its operator's `evaluations`.
+"""
+
+import inspect
+from collections.abc import Callable
+from dataclasses import replace
+from functools import wraps
+from typing import Annotated, Any, Concatenate, ParamSpec, Protocol, get_args
+
+from dtigra.checks.annotations import checked_arguments, named_arguments
+from dtigra.operators.base import adapt
+from dtigra.problem import NO_DELTA, PlainProblem, Problem, check_is_problem, plain
+from dtigra.solvers.result import Iterate, Result, SparseCallback, quiet_overflow
+from dtigra.solvers.steps import CappedStep
+from dtigra.solvers.variables import Variables
+from dtigra.spaces import finite_member
+
+Arguments = ParamSpec("Arguments")
+
+_NEEDS_P_ABOVE_1 = "p > 1"
+SmoothProblem = Annotated[PlainProblem, _NEEDS_P_ABOVE_1]  # for steps in the dual space
+
+
+class Solver(Protocol[Arguments]):
+    def __call__(
+        self, problem: Problem, *arguments: Arguments.args, **keywords: Arguments.kwargs
+    ) -> Result: ...
+
+
+def entry(solver: Callable[Concatenate[PlainProblem, Arguments], Result]) -> Solver[Arguments]:
+    """Make `solver(problem, x0, …)` a public function. Its limits are those of its annotations."""
+    signature = inspect.signature(solver)
+
+    @wraps(solver)
+    @quiet_overflow
+    def public(*arguments: Any, **keywords: Any) -> Result:
+        given = named_arguments(solver, *arguments, **keywords)
+        check_is_problem(problem := given.pop("problem"))
+        check_p(solver, solver.__name__, problem.p)
+        if problem.delta is None and given.get("alpha") is None:
+            raise ValueError(NO_DELTA + ", or give alpha" * ("alpha" in signature.parameters))
+        needs_start = signature.parameters["x0"].default is not None
+        if needs_start or given.get("x0") is not None:
+            given["x0"] = finite_member(problem.operator.domain, "x0", given["x0"])
+        return _in_plain_variables(solver, problem, checked_arguments(solver, given))
+
+    vars(public)["__signature__"] = _as_users_call_it(signature)
+    return public
+
+
+def _as_users_call_it(signature: inspect.Signature) -> inspect.Signature:
+    problem, *others = signature.parameters.values()
+    is_smooth = problem.annotation == SmoothProblem
+    shown = Annotated[Problem, _NEEDS_P_ABOVE_1] if is_smooth else Problem
+    return signature.replace(parameters=[problem.replace(annotation=shown), *others])
+
+
+def check_p(method: Callable[..., Any], name: str, p: float | None) -> None:
+    """Refuse an exponent that the method cannot take."""
+    if p == 1:
+        problem = next(iter(inspect.signature(method).parameters.values()))
+        if _NEEDS_P_ABOVE_1 in get_args(problem.annotation):
+            raise ValueError(f"p is 1, but {name} needs p > 1; raise p, or use the method solve")
+
+
+def _in_plain_variables(
+    solver: Callable[..., Result], problem: Problem, given: dict[str, Any]
+) -> Result:
+    variables = Variables(problem)
+    operator = adapt(variables.within(problem.operator))
+    if given.get("x0") is not None:
+        given["x0"] = variables.z(given["x0"])
+    for name in ("callback", "step"):
+        sees_iterates = callable(given.get(name)) and type(given[name]) is not CappedStep
+        if sees_iterates and not variables.changes_nothing:
+            given[name] = _Translated(given[name], variables)
+    result = solver(plain(problem, operator), **given)
+    return replace(
+        result,
+        x=variables.x(result.x),
+        alternatives=tuple(map(variables.x, result.alternatives)),
+        evaluations=operator.evaluations,
+    )
+
+
+class _Translated(SparseCallback):
+    """A user's callback or step rule, which is shown each iterate in the user's variables."""
+
+    def __init__(self, function: Callable[[Iterate], Any], variables: Variables) -> None:
+        self._function, self._variables = function, variables
+
+    def __call__(self, point: Iterate) -> Any:
+        answer = self._function(self._variables.iterate(point))
+        self.due = self._function.due if isinstance(self._function, SparseCallback) else 0
+        return answer
