@@ -5,11 +5,12 @@ import sys
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, Literal, NamedTuple, TypeVar, overload
+from typing import Any, Literal, NamedTuple, TypeVar, get_args, overload
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Kind = Literal["method", "case"]
 Settings = dict[str, Any]
+NEEDS_P_ABOVE_1 = "p > 1"  # marks the annotation of such a method's problem
 
 
 class Work(NamedTuple):
@@ -39,6 +40,14 @@ class Declaration:
 
 
 DECLARED: list[Declaration] = []  # by all modules imported so far
+
+
+def check_p(method: Callable[..., Any], name: str, p: float | None) -> None:
+    """Refuse an exponent that the method cannot take."""
+    if p == 1:
+        problem = next(iter(inspect.signature(method).parameters.values()))
+        if NEEDS_P_ABOVE_1 in get_args(problem.annotation):
+            raise ValueError(f"p is 1, but {name} needs p > 1; raise p, or use the method solve")
 
 
 def _declare(kind: Kind, function: Any, name: str | None, title: str | None, **more: Any) -> Any:

@@ -30,6 +30,7 @@ class Problem:
 
     _weights: Vector | None = None
     _prior: Vector | None = None
+    _adaptation: tuple[object, Adapted] | None = None
 
     def __init__(
         self,
@@ -40,21 +41,20 @@ class Problem:
         weights: ArrayLike | None = None,
         prior: ArrayLike | None = None,
     ) -> None:
+        check_is_operator(operator)
         self.operator, self.data = operator, data
         # Any stands for None, which only code that works at a fixed α meets.
         self.delta: float | Any = None if delta is None else NON_NEGATIVE.check("delta", delta)
         self.p = spaces.PENALTY_EXPONENT.check("p", p)
         self.weights, self.prior = weights, prior
 
-    @property
-    def operator(self) -> Operator:
-        """F."""
-        return self._operator
-
-    @operator.setter
-    def operator(self, operator: Operator) -> None:
-        check_is_operator(operator)
-        self._operator, self._adapted = operator, adapt(operator)
+    def _adapted(self) -> Adapted:
+        """Kept from call to call, as long as the operator is the same."""
+        operator = self.operator
+        state = operator.linearize, operator.domain, operator.codomain
+        if self._adaptation is None or self._adaptation[0] != state:
+            self._adaptation = state, adapt(operator)
+        return self._adaptation[1]
 
     @property
     def data(self) -> Array:
@@ -98,7 +98,7 @@ class Problem:
 
     def residual(self, x: ArrayLike) -> float:
         """‖F(x) - data‖."""
-        return spaces.flat_norm(self._operator.codomain, flat(self._operator(x) - self._data))
+        return spaces.flat_norm(self.operator.codomain, flat(self.operator(x) - self._data))
 
     def functional(self, x: ArrayLike, alpha: float) -> float:
         """Φ_α(x) = ½ ‖F(x) - data‖² + (α/p) Σ weights_i |x_i - prior_i|^p, equation (1.1)."""
@@ -111,7 +111,7 @@ class Problem:
 
         For p = 1 it is the subgradient nearest to zero, so it still vanishes at a minimiser.
         """
-        x, alpha = member(self._operator.domain, "x", x), ANY_FLOAT.check("alpha", alpha)
+        x, alpha = member(self.operator.domain, "x", x), ANY_FLOAT.check("alpha", alpha)
         penalty = penalty_of(self)
         return penalty.gradient(misfit_of(self, x)[1], penalty.dual(x), alpha)
 
@@ -154,7 +154,7 @@ def penalty_of(problem: Problem) -> Penalty:
 
 def misfit_of(problem: Problem, x: Array) -> tuple[float, Array]:
     """`PlainProblem.misfit`, in the shapes of a user's problem."""
-    residual, gradient = plain(problem, problem._adapted).misfit(flat(x))
+    residual, gradient = plain(problem, problem._adapted()).misfit(flat(x))
     return residual, gradient.reshape(x.shape)
 
 

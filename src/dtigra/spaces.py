@@ -2,7 +2,8 @@
 
 import math
 from dataclasses import dataclass, field
-from typing import Any, ClassVar
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -30,9 +31,6 @@ class Space:
     weight: float
     dtype: type
     shape: Shape = field(init=False)
-    # Each space has its own. As ClassVars they are no fields.
-    _members: ClassVar[ArrayOf]
-    _is_flat: ClassVar[bool]  # its members are real vectors, which is all that solvers know
 
     def __init__(self, size: int | Shape, weight: float = 1.0, dtype: Any = float) -> None:
         shape, weight = SHAPE.check("size", size), POSITIVE.check("weight", weight)
@@ -41,8 +39,15 @@ class Space:
         except (KeyError, TypeError):
             raise ValueError(f"dtype is {dtype!r}; it must be float or complex") from None
         vars(self).update(size=math.prod(shape), weight=weight, dtype=dtype, shape=shape)
-        is_flat = len(shape) == 1 and dtype is float
-        vars(self).update(_members=ArrayOf(shape, dtype), _is_flat=is_flat)
+
+    @cached_property
+    def _members(self) -> ArrayOf:
+        return ArrayOf(self.shape, self.dtype)
+
+    @cached_property
+    def _is_flat(self) -> bool:
+        """Whether its members are real vectors, which is all that solvers know."""
+        return len(self.shape) == 1 and self.dtype is float
 
     def __repr__(self) -> str:
         size = self.shape if len(self.shape) > 1 else self.size

@@ -109,6 +109,7 @@ def test_careless_functions_work_with_every_solver(solver):
         FunctionOperator(lambda x: single(forward)(x) + x, lambda x, r: adjoint(x, r) + r, N),
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*give a derivative")
 def test_single_precision_passes(operator):
     assert check_operator(operator) == check_operator(operator, tolerance=1e-3) < 1e-3
     with pytest.raises(ValueError, match=r"^F is too rough .* raise the tolerance"):

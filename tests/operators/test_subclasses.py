@@ -144,6 +144,47 @@ def test_the_check_tests_a_derivative_that_the_operator_was_given():
 
 def test_the_check_warns_if_f_is_too_coarse_for_the_differences_that_solvers_take():
     F = FunctionOperator(lambda x: np.round(cube(x), 6), cube_slope, N)
-    with pytest.warns(UserWarning, match="too coarse for them; give a derivative") as caught:
+    with pytest.warns(
+        UserWarning, match="too coarse or too steep for them; give a derivative"
+    ) as caught:
         assert check_operator(F) < 1e-3
     assert caught[0].filename == __file__
+
+
+def test_the_check_does_not_blame_the_user_for_a_line_that_is_too_narrow_for_our_differences():
+    s = np.linspace(1549.9, 1550.1, 50)
+
+    def line(x):
+        return np.exp(-(((s - x[0]) / 0.005) ** 2))
+
+    F = FunctionOperator(line, lambda x, r: [r @ (line(x) * 2 * (s - x[0]) / 0.005**2)], 1, 50)
+    with pytest.warns(UserWarning, match="give a derivative"):
+        assert check_operator(F, [1550]) < 1e-6
+
+
+@pytest.mark.parametrize("adjoint", [cube_slope, None])
+def test_the_differences_of_a_parent_without_a_derivative_are_those_of_the_new_f(adjoint):
+    class Heir(Saturating, FunctionOperator):
+        def tangent(self, x, value):
+            return super().tangent(x, value)
+
+    assert_has_its_own_slope(Heir(cube, adjoint, N))
+
+
+@pytest.mark.parametrize("lender", [FunctionOperator(cube, cube_slope, N), Haar(N) @ Haar(N)])
+def test_an_operator_may_borrow_its_methods_from_another(lender):
+    class Borrower(dtigra.Operator):
+        domain, codomain = lender.domain, lender.codomain
+        linearize, tangent = lender.linearize, lender.tangent
+
+    assert_has_its_own_slope(Borrower())
+    assert np.array_equal(adapt(Borrower()).at(X).value, lender(X))
+
+
+def test_a_problem_follows_a_change_of_its_operator():
+    problem = Problem(F := FunctionOperator(cube, cube_slope, N), np.zeros(N), 1, 2)
+    assert problem.gradient(X, 0) == pytest.approx(3 * X**5)
+    F.domain = dtigra.Space(N, 0.25)
+    assert problem.gradient(X, 0) == pytest.approx(0.75 * X**5)
+    F.linearize = MatrixOperator(np.eye(N)).linearize
+    assert problem.gradient(X, 0) == pytest.approx(X / 4)

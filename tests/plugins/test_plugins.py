@@ -44,6 +44,11 @@ SETTINGS = """
 """
 
 
+def test_only_the_annotations_of_settings_are_read(configured):
+    source = "@dtigra.method\ndef mine(problem: 3 + 'a', x0, k=1, callback: 1 / 0 = None): ..."
+    assert configured(source).method("mine").settings == {"k": 1}
+
+
 def test_keywords_are_settings_and_arrive_with_their_types(configured):
     given = {"a": "1e-3", "b": "2e1", "c": "false", "d": 7, "e": "1.5", "f": "2", "g": "null"}
     method = configured(SETTINGS, mine=given | {"h": ["1", 2], "i": "4", "copy": "3"}).method(

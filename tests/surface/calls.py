@@ -60,6 +60,13 @@ def used(operator):
     return value, pull(value), operator.domain, operator.codomain, operator.degree
 
 
+# The arguments of `tangent` that an operator ignores. Where F' is known, it may not need them.
+UNUSED = {
+    **dict.fromkeys(["Haar", "Wavelet", "MatrixOperator"], "x value"),
+    **dict.fromkeys(["Autoconvolution", "FunctionOperator"], "value"),
+}
+
+
 def operator_calls(name, operator):
     x, r = np.resize(X, operator.domain.size), np.resize(Y, operator.codomain.size)
     value = operator(x)
@@ -71,10 +78,7 @@ def operator_calls(name, operator):
     def tangent(x, value, h):
         return operator.tangent(x, value)(h)
 
-    # Where F' is known, x or F(x) may not be needed.
-    unused = {"Haar": "x value", "Wavelet": "x value", "MatrixOperator": "x value"}
-    unused |= {"Autoconvolution": "value"}
-    unused = (unused | {"FunctionOperator": "value"}).get(name, "")
+    unused = UNUSED.get(name, "")
     calls = {
         "__call__": Call(operator, {"x": x}),
         "__matmul__": Call(lambda inner: used(operator @ inner), {"inner": Haar(x.size)}),

@@ -66,7 +66,7 @@ def _of_default(default: Any) -> Limit[Any]:
     return _GUESSED if isinstance(default, NoneType | list | tuple) else limit_of(type(default))
 
 
-def _of_parameter(function: Callable[..., Any], parameter: inspect.Parameter) -> Limit[Any]:
+def limit_of_parameter(function: Callable[..., Any], parameter: inspect.Parameter) -> Limit[Any]:
     annotation = parameter.annotation
     if isinstance(annotation, str):  # from `from __future__ import annotations`
         try:
@@ -80,7 +80,7 @@ def _of_parameter(function: Callable[..., Any], parameter: inspect.Parameter) ->
 def limits_of(function: Callable[..., Any]) -> dict[str, Limit[Any]]:
     """For each parameter of a function, or each field of a dataclass."""
     parameters = inspect.signature(function).parameters
-    return {name: _of_parameter(function, parameter) for name, parameter in parameters.items()}
+    return {name: limit_of_parameter(function, parameter) for name, parameter in parameters.items()}
 
 
 def for_config(limit: Limit[Any]) -> Limit[Any] | None:

@@ -70,7 +70,8 @@ class Several(Limit[Any]):
         return self._gathered(name, [self.each.check(name, item) for item in _as_list(value)])
 
     def read(self, name: str, value: Any) -> Any:
-        items = [] if self.may_be_empty and value in (None, "", {}) else _as_list(value)
+        is_nothing = value is False or value in (None, "", {})
+        items = [] if self.may_be_empty and is_nothing else _as_list(value)
         return self._gathered(name, [self.each.read(name, item) for item in items])
 
     def _gathered(self, name: str, items: list[Any]) -> Any:

@@ -56,7 +56,7 @@ def _keywords(option: Field[Any]) -> dict[str, Any]:
         del keywords["metavar"]
         return keywords | {"action": "store_const", "const": True}
     if isinstance(limit, OneOf):
-        return keywords | {"metavar": "{" + ",".join(limit.choices) + "}"}
+        return keywords | {"metavar": "{" + ",".join(map(str, limit.choices)) + "}"}
     if isinstance(limit, Fixed):
         return keywords | {"nargs": len(limit.limits)}
     if isinstance(limit, Several):

@@ -88,5 +88,5 @@ class _HaarAutoconvolution(Autoconvolution):
         return self._parts.tangents(x, directions)
 
     @property
-    def _formulas(self) -> Formulas:  # type: ignore[override]
+    def _known_formulas(self) -> Formulas:  # type: ignore[override]
         return Formulas(compiled=partial(Fused.of, self._twiddles))

@@ -28,12 +28,12 @@ from dtigra.spaces import Space, flat_space, member, shaped
 Adjoint = LinearMap
 Method = TypeVar("Method", bound=Callable[..., Any])
 
-_BOUND_TO_F = ("tangent", "tangents", "degree", "_formulas")
+_BOUND_TO_F = ("tangent", "tangents", "degree", "_known_formulas")
 _DERIVED: set[object] = set()
 
 
-def _derived(method: Method) -> Method:
-    """Marks a method that holds no formula, but is worked out from the adapted operator."""
+def derived(method: Method) -> Method:
+    """Marks a method that only serves users, from formulas that `adapt` finds elsewhere."""
     _DERIVED.add(method)
     return method
 
@@ -48,7 +48,7 @@ class Operator(ABC):
     domain: Space
     codomain: Space
     degree: float | None = None  # d, if F(c x) = c^d F(x) for all c > 0
-    _formulas = Formulas()  # what we know of one of our operators, beyond its public methods
+    _known_formulas = Formulas()  # what we know of one of our operators, beyond its public methods
     _has_adjoint = True  # if not, the one that `linearize` gives is only a stand-in
 
     def __init_subclass__(cls, **keywords: Any) -> None:
@@ -72,7 +72,7 @@ class Operator(ABC):
         their space's shape, and check what comes back.
         """
 
-    @_derived
+    @derived
     def tangent(self, x: Vector, value: Array) -> Adjoint:
         """The map h -> F'(x) h, given `value` = F(x). Override it if you know F'.
 
@@ -81,9 +81,9 @@ class Operator(ABC):
         """
         only_f = factor_of(self, Formulas(Methods(self).linearize))
         here = OfFactor(only_f, *_received_point(self, x, value))
-        return _shaped_map(here.tangent, "h", self.domain, self.codomain)
+        return shaped_map(here.tangent, "h", self.domain, self.codomain)
 
-    @_derived
+    @derived
     def tangents(self, x: Vector, directions: Vector) -> Vector:
         """F'(x) h for each h along the last axis. Override it if that is quicker all at once."""
         methods = Methods(self)
@@ -104,7 +104,7 @@ class Operator(ABC):
 
 
 class Assembled(Operator):
-    """An operator that is made of factors. Its methods only translate to and from them."""
+    """An operator that is made of others. Its methods only translate to and from them."""
 
     @abstractmethod
     def _factors(self) -> list[Factor]:
@@ -114,19 +114,19 @@ class Assembled(Operator):
     def _assembly(self) -> Adapted:
         return Adapted(self._factors())
 
-    @_derived
+    @derived
     def linearize(self, x: Vector) -> tuple[Array, Adjoint]:
         here = self._assembly.at(received(self.domain, "x", x))
-        adjoint = _shaped_map(here.adjoint, "r", self.codomain, self.domain)
+        adjoint = shaped_map(here.adjoint, "r", self.codomain, self.domain)
         return handed(self.codomain, here.value), adjoint
 
-    @_derived
+    @derived
     def tangent(self, x: Vector, value: Array) -> Adjoint:
         """The map h -> F'(x) h, given `value` = F(x)."""
         here = self._assembly.at(*_received_point(self, x, value))
-        return _shaped_map(here.tangent, "h", self.domain, self.codomain)
+        return shaped_map(here.tangent, "h", self.domain, self.codomain)
 
-    @_derived
+    @derived
     def tangents(self, x: Vector, directions: Vector) -> Vector:
         """F'(x) h for each h along the last axis."""
         here = self._assembly.at(received(self.domain, "x", x))
@@ -153,19 +153,26 @@ class Composition(Assembled):
 def adapt(operator: Operator) -> Adapted:
     """The operator for real vectors, with its count at zero.
 
-    This is the one place that asks which methods an operator has written for itself.
+    This is the one place that asks which methods an operator has written for itself. Those come
+    first, then the formulas that we know for its class, and finite differences for the rest.
     """
     methods = Methods(operator)
     written = {
         name: getattr(methods, name)
         for name in ("linearize", "tangent", "tangents")
-        if getattr(getattr(operator, name), "__func__", None) not in _DERIVED
+        if _is_written(operator, name)
     }
     if isinstance(operator, Assembled) and not written:
         factors = operator._factors()
     else:
-        factors = [factor_of(operator, operator._formulas._replace(**written))]
+        factors = [factor_of(operator, operator._known_formulas._replace(**written))]
     return Adapted(factors, operator.degree, methods.flat_windows)
+
+
+def _is_written(operator: Operator, name: str) -> bool:
+    method = getattr(operator, name)
+    is_its_own = getattr(method, "__self__", None) is operator  # and not lent by another operator
+    return not (is_its_own and getattr(method, "__func__", None) in _DERIVED)
 
 
 def factor_of(operator: Operator, formulas: Formulas) -> Factor:
@@ -178,7 +185,7 @@ def _received_point(operator: Operator, x: Vector, value: Array) -> tuple[Vector
     return received(operator.domain, "x", x), known
 
 
-def _shaped_map(linear: LinearMap, argument: str, source: Space, target: Space) -> LinearMap:
+def shaped_map(linear: LinearMap, argument: str, source: Space, target: Space) -> LinearMap:
     return lambda v: shaped(target, linear(received(source, argument, v)))
 
 

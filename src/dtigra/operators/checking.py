@@ -14,13 +14,14 @@ from dtigra.checks.numbers import Number
 from dtigra.operators.adapted import Adapted
 from dtigra.operators.base import Operator, adapt, check_is_operator
 from dtigra.operators.diagnosis import Probes, adjoint_fault, differences_at, mismatch
-from dtigra.operators.formulas import Functions
+from dtigra.operators.formulas import Formulas, Functions
 from dtigra.spaces import finite_member, flat, shaped
 
 _PROBES = 6
 _USUAL_TOLERANCE = 1e-5
 _ROUGHEST = 1e-3  # the largest error of a slope that is still of use
 _FORWARD_TOLERANCE = 1e-2  # for a tangent that is itself made of forward differences
+_FRAMES_TO_THE_CALLER = 5  # past `check_operator` and its two decorators
 
 
 @checked
@@ -108,23 +109,30 @@ def _check_derivative(
         raise ValueError("wrong derivative: derivative(x, h) is not the slope of F along h")
 
 
-def _check_tangents(adapted: Adapted, probes: Probes, tolerance: float) -> None:
-    """IRGNM uses `tangent`, and `solve` uses `tangents`."""
+def _wrong_tangent(adapted: Adapted, probes: Probes, allowed: float) -> str | None:
+    """The first that is off, in words. IRGNM uses `tangent`, and `solve` uses `tangents`."""
     here = adapted.at(probes.x)
     claims = {
         "tangent(x, value), or derivative(x, h),": np.array([here.tangent(h) for h in probes.hs]),
         "tangents(x, directions)": here.tangents(probes.hs.T).T,
     }
-    uses_differences = not all(factor.formulas.tangent for factor in adapted.factors)
-    if uses_differences:
-        tolerance = max(tolerance, _FORWARD_TOLERANCE)
     for name, claimed in claims.items():
-        if (found := mismatch(claimed, probes.slopes)) <= tolerance:
-            continue
-        fault = f"{name} is not the slope of F (relative mismatch {found:.2g})"
-        if not (uses_differences and probes.blur > _USUAL_TOLERANCE):
-            raise ValueError(f"wrong derivative: the adjoint is right, but {fault}")
-        # What the user wrote may all be right, and the dual methods need only the adjoint.
-        cause = "Finite differences stand in for it, and F is too coarse for them"
-        warnings.warn(f"{fault}. {cause}; give a derivative", stacklevel=5)
+        if not (found := mismatch(claimed, probes.slopes)) <= allowed:
+            return f"{name} is not the slope of F (relative mismatch {found:.2g})"
+    return None
+
+
+def _with_differences_alone(adapted: Adapted) -> Adapted:
+    return Adapted([f._replace(formulas=Formulas(f.formulas.linearize)) for f in adapted.factors])
+
+
+def _check_tangents(adapted: Adapted, probes: Probes, tolerance: float) -> None:
+    is_all_written = all(factor.formulas.tangent for factor in adapted.factors)
+    allowed = tolerance if is_all_written else max(tolerance, _FORWARD_TOLERANCE)
+    if not (fault := _wrong_tangent(adapted, probes, allowed)):
         return
+    if is_all_written or not _wrong_tangent(_with_differences_alone(adapted), probes, allowed):
+        raise ValueError(f"wrong derivative: the adjoint is right, but {fault}")
+    # All that the user wrote may be right, and the dual methods need only the adjoint.
+    cause = "Forward differences stand in for it, and F is too coarse or too steep for them"
+    warnings.warn(f"{fault}. {cause}; give a derivative", stacklevel=_FRAMES_TO_THE_CALLER)

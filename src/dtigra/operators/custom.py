@@ -11,10 +11,17 @@ from dtigra.checks.arrays import ArrayOf, check_real
 from dtigra.checks.combined import Maybe
 from dtigra.checks.numbers import POSITIVE, SHAPE
 from dtigra.checks.words import FUNCTION
-from dtigra.operators.base import Assembled, check_real_unknowns, factor_of
-from dtigra.operators.formulas import Formulas, Functions, received_columns
-from dtigra.operators.linearisation import Factor
-from dtigra.spaces import Space
+from dtigra.operators.base import (
+    Adjoint,
+    Operator,
+    check_real_unknowns,
+    derived,
+    factor_of,
+    shaped_map,
+)
+from dtigra.operators.formulas import Formulas, Functions, received, received_columns
+from dtigra.operators.linearisation import OfFactor
+from dtigra.spaces import Space, shaped
 
 MOST_UNKNOWNS = 100  # for an operator without an adjoint
 
@@ -46,7 +53,7 @@ def _matrix(matrix: Any) -> Any:
     return matrix
 
 
-class FunctionOperator(Assembled):
+class FunctionOperator(Operator):
     """F from two functions: `forward(x)` is F(x), and `adjoint(x, r)` is F'(x)* r.
 
     A space may be given by its size or shape, which means the plain dot product. The functions get
@@ -78,19 +85,28 @@ class FunctionOperator(Assembled):
             _check_few_unknowns(self.domain)
             self._has_adjoint = False
 
-    def _given_formulas(self) -> Formulas:
-        given = Functions(
-            self.domain, self.codomain, self._forward, self._adjoint, self._derivative
-        )
-        return Formulas(given.linearize, None if given.derivative is None else given.tangent)
-
     @property
-    def _formulas(self) -> Formulas:  # type: ignore[override]
-        return self._given_formulas()
+    def _known_formulas(self) -> Formulas:  # type: ignore[override]
+        return _functions(self).formulas()
 
-    def _factors(self) -> list[Factor]:
-        """Not from `_formulas`, which a subclass with another F loses, yet it may call ours."""
-        return [factor_of(self, self._given_formulas())]
+    @derived
+    def linearize(self, x: Vector) -> tuple[Array, Adjoint]:
+        given, x = _functions(self), received(self.domain, "x", x)
+        value, adjoint = given.linearize(x)
+        if given.adjoint is None:
+            adjoint = OfFactor(factor_of(self, given.formulas()), x, value.copy()).adjoint
+        return shaped(self.codomain, value), shaped_map(adjoint, "r", self.codomain, self.domain)
+
+    @derived
+    def tangent(self, x: Vector, value: Array) -> Adjoint:
+        if self._derivative is None:
+            return super().tangent(x, value)
+        slope = _functions(self).tangent(received(self.domain, "x", x), value)
+        return shaped_map(slope, "h", self.domain, self.codomain)
+
+
+def _functions(F: FunctionOperator) -> Functions:
+    return Functions(F.domain, F.codomain, F._forward, F._adjoint, F._derivative)
 
 
 class MatrixOperator(FunctionOperator):
@@ -123,8 +139,11 @@ class MatrixOperator(FunctionOperator):
     def _pull(self, _x: Vector, r: Vector) -> Any:
         return self._ratio * (self._transposed @ r)
 
-    def _given_formulas(self) -> Formulas:
-        return super()._given_formulas()._replace(tangents=self._apply_to_all, is_affine=True)
+    @property
+    def _known_formulas(self) -> Formulas:  # type: ignore[override]
+        return super()._known_formulas._replace(is_affine=True)
 
-    def _apply_to_all(self, _x: Vector, directions: Vector) -> Vector:
+    def tangents(self, x: Vector, directions: Vector) -> Vector:
+        received(self.domain, "x", x)  # F' does not depend on it, but a wrong one is refused
+        directions = received_columns(self.domain, "directions", directions)
         return received_columns(self.codomain, "matrix @ directions", self._matrix @ directions)

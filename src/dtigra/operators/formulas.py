@@ -5,7 +5,6 @@ returns is checked and copied. NaN and infinity pass, as solvers report overflow
 """
 
 from collections.abc import Callable, Iterator
-from functools import cache
 from typing import Any, NamedTuple, NoReturn
 
 import numpy as np
@@ -53,7 +52,7 @@ def received_pull(domain: Space, codomain: Space, name: str, values: Any) -> Vec
 def handed_columns(space: Space, columns: Vector) -> Array:
     """`handed` for each column of a matrix. They come to lie along a last axis."""
     if space.dtype is complex:
-        return np.stack([shaped(space, column.copy()) for column in columns.T], axis=-1)
+        columns = columns[0::2] + 1j * columns[1::2]
     return columns.reshape(*space.shape, columns.shape[1]).copy()
 
 
@@ -66,17 +65,12 @@ def received_columns(space: Space, name: str, values: Any, count: int | None = N
     return rows
 
 
-@cache  # as every step needs it
-def _of_value(kind: type) -> str:
-    return f"F(x) from {kind.__name__}.linearize"
-
-
 def checked_pair(operator: Any, pair: Any) -> tuple[Array, Any]:
     """What `operator.linearize` returned, with a checked copy of F(x)."""
+    name = type(operator).__name__
     if not (isinstance(pair, (tuple, list)) and len(pair) == 2 and callable(pair[1])):
-        name = type(operator).__name__
         raise TypeError(f"{name}.linearize(x) must return F(x) and a function, r -> F'(x)* r")
-    return operator.codomain._members.check(_of_value(type(operator)), pair[0]), pair[1]
+    return operator.codomain._members.check(f"F(x) from {name}.linearize", pair[0]), pair[1]
 
 
 class Methods:
@@ -133,6 +127,9 @@ class Functions(NamedTuple):
     forward: Any
     adjoint: Any
     derivative: Any
+
+    def formulas(self) -> Formulas:
+        return Formulas(self.linearize, None if self.derivative is None else self.tangent)
 
     def linearize(self, x: Vector) -> tuple[Vector, LinearMap]:
         domain, codomain, forward, pull, _ = self

@@ -23,7 +23,7 @@ class _Basis(Operator):
     """T x = Σ x_i u_i on equal cells, for a basis u_i that is orthonormal in L²((0, 1)^d)."""
 
     degree = 1
-    _formulas = Formulas(is_affine=True)
+    _known_formulas = Formulas(is_affine=True)
 
     def __init__(self, shape: Shape) -> None:
         n = math.prod(shape)

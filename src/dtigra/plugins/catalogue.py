@@ -13,10 +13,9 @@ from pathlib import Path
 from typing import Any, Self
 
 from dtigra.checks.keys import hint, in_config
-from dtigra.declaring import DECLARED, Declaration, Kind, Settings
+from dtigra.declaring import DECLARED, Declaration, Kind, Settings, check_p
 from dtigra.plugins.faults import PluginError, raised
 from dtigra.plugins.settings import default_settings, keywords, read_settings
-from dtigra.solvers.entry import check_p
 
 _PACKAGE = Path(__file__).resolve().parent.parent
 _ARGUMENTS = {"method": ("problem", "x0"), "case": ()}  # what comes before the settings

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 from pydantic_core import to_jsonable_python
 
-from dtigra.checks.annotations import Section, for_config, limits_of
+from dtigra.checks.annotations import Section, for_config, limit_of_parameter
 from dtigra.checks.keys import refuse_unknown_keys, within
 from dtigra.checks.limit import Limit
 from dtigra.declaring import Settings
@@ -31,7 +31,7 @@ def _settings(function: Callable[..., Any], skip: int) -> dict[str, _Setting]:
     for name, parameter in list(inspect.signature(function).parameters.items())[skip:]:
         if parameter.default is parameter.empty or name == "callback":
             continue
-        if limit := for_config(limits_of(function)[name]):
+        if limit := for_config(limit_of_parameter(function, parameter)):
             found[name] = _Setting(parameter.default, limit)
     return found
 

@@ -8,9 +8,10 @@ import inspect
 from collections.abc import Callable
 from dataclasses import replace
 from functools import wraps
-from typing import Annotated, Any, Concatenate, ParamSpec, Protocol, get_args
+from typing import Annotated, Any, Concatenate, ParamSpec, Protocol
 
 from dtigra.checks.annotations import checked_arguments, named_arguments
+from dtigra.declaring import NEEDS_P_ABOVE_1, check_p
 from dtigra.operators.base import adapt
 from dtigra.problem import NO_DELTA, PlainProblem, Problem, check_is_problem, plain
 from dtigra.solvers.result import Iterate, Result, SparseCallback, quiet_overflow
@@ -20,8 +21,7 @@ from dtigra.spaces import finite_member
 
 Arguments = ParamSpec("Arguments")
 
-_NEEDS_P_ABOVE_1 = "p > 1"
-SmoothProblem = Annotated[PlainProblem, _NEEDS_P_ABOVE_1]  # for steps in the dual space
+SmoothProblem = Annotated[PlainProblem, NEEDS_P_ABOVE_1]  # for steps in the dual space
 
 
 class Solver(Protocol[Arguments]):
@@ -54,16 +54,8 @@ def entry(solver: Callable[Concatenate[PlainProblem, Arguments], Result]) -> Sol
 def _as_users_call_it(signature: inspect.Signature) -> inspect.Signature:
     problem, *others = signature.parameters.values()
     is_smooth = problem.annotation == SmoothProblem
-    shown = Annotated[Problem, _NEEDS_P_ABOVE_1] if is_smooth else Problem
+    shown = Annotated[Problem, NEEDS_P_ABOVE_1] if is_smooth else Problem
     return signature.replace(parameters=[problem.replace(annotation=shown), *others])
-
-
-def check_p(method: Callable[..., Any], name: str, p: float | None) -> None:
-    """Refuse an exponent that the method cannot take."""
-    if p == 1:
-        problem = next(iter(inspect.signature(method).parameters.values()))
-        if _NEEDS_P_ABOVE_1 in get_args(problem.annotation):
-            raise ValueError(f"p is 1, but {name} needs p > 1; raise p, or use the method solve")
 
 
 def _in_plain_variables(

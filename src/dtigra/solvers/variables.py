@@ -19,7 +19,7 @@ class Variables(Operator):
     Where z_i is zero, x_i is exactly prior_i.
     """
 
-    _formulas = Formulas(is_affine=True)
+    _known_formulas = Formulas(is_affine=True)
 
     def __init__(self, problem: Problem) -> None:
         self._shape, self._prior = problem.operator.domain.shape, problem.prior
