@@ -7,7 +7,10 @@ from snakemake.utils import min_version
 min_version("9.1.4")  # earlier ones keep a result although its settings have changed
 
 ROOT = Path(str(workflow.current_basedir)).resolve()
-sys.path[:0] = run_path(str(ROOT / "workflow/dtigra_runtime/launch.py"))["IMPORT_PATH"]
+LAUNCH = ROOT / "workflow/dtigra_runtime/launch.py"
+if not LAUNCH.exists():  # as with github(…) or gitfile(…), which fetch one file at a time
+    sys.exit("Error: install dtigra, import it, and write `snakefile: dtigra.snakefile()`")
+sys.path[:0] = run_path(str(LAUNCH))["IMPORT_PATH"]
 
 from dtigra_runtime.session import leaving_no_trace, prepare
 

@@ -37,7 +37,12 @@ class Project:
         self.folder, self.env = folder, folder / "env"
         shutil.copytree(ROOT / "envs", folder / "envs")
         (folder / "src/dtigra").mkdir(parents=True)
-        for name in ("pyproject.toml", "src/dtigra/version.py"):
+        (folder / "workflow/dtigra_runtime").mkdir(parents=True)
+        for name in (
+            "pyproject.toml",
+            "src/dtigra/version.py",
+            "workflow/dtigra_runtime/command.py",
+        ):
             shutil.copy(ROOT / name, folder / name)
         (folder / "path").mkdir()
         for name in ("cp", "mkdir", "printenv", "true"):

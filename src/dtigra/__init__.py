@@ -5,6 +5,7 @@ R. Ramlau and B. Han, "A global minimization algorithm for Tikhonov functionals 
 constraints" (2014).
 """
 
+from dtigra.bundle import snakefile
 from dtigra.cases.base import Case
 from dtigra.declaring import case, method
 from dtigra.operators.autoconvolution import Autoconvolution
@@ -43,5 +44,6 @@ __all__ = [
     "dual_landweber",
     "dual_tigra",
     "method",
+    "snakefile",
     "solve",
 ]

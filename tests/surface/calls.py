@@ -143,6 +143,7 @@ OPERATORS = {
 }
 
 CALLS = {
+    "snakefile": Call(dtigra.snakefile, {}),
     "Space": Call(Space, {"size": 3, "weight": 2.0, "dtype": float}, "all"),
     "Space.inner": Call(Space(N).inner, {"u": X, "v": Y}),
     "Space.norm": Call(Space(N).norm, {"v": X}),

@@ -104,6 +104,46 @@ def test_a_job_gives_its_own_verdict_even_under_a_used_id(tmp_path):
         assert cluster.statuses("17") == [verdict]
 
 
+@pytest.mark.parametrize(
+    ("scheduler", "query", "answer", "looks"),
+    [
+        ("pbs", "qstat", "job_state = H\n comment = job held, too many failed attempts to run", 1),
+        ("lsf", "bjobs", "UNKWN", 7),
+        ("lsf", "bjobs", "POST_ERR", 7),
+    ],
+)
+def test_a_job_that_will_never_report_is_deleted(tmp_path, scheduler, query, answer, looks):
+    cluster = Cluster(tmp_path, scheduler)
+    cluster.provide(query, f"echo '{answer}'")
+    cluster.provide("bkill" if scheduler == "lsf" else "qdel", 'echo "$@" > cancelled')
+    assert cluster.statuses("17", looks) == ["running"] * (looks - 1) + ["failed"]
+    assert (tmp_path / "cancelled").read_text() == "17\n"
+
+
+@pytest.mark.parametrize(
+    ("options", "expected"),
+    [
+        ("-l select=1:ncpus=1,place=pack", "-l select=1:ncpus=1:mem=1200mb,place=pack"),
+        ("-lselect=1:mem=4gb", "-lselect=1:mem=4gb"),
+    ],
+)
+def test_pbs_pro_gets_the_memory_within_a_select(tmp_path, options, expected):
+    cluster = Cluster(tmp_path, "pbs")
+    cluster.env["DTIGRA_SUBMIT_OPTIONS"] = options
+    cluster.provide("qsub", 'echo "$@" > words; echo 17')
+    cluster.submit()
+    assert (tmp_path / "words").read_text().endswith(f"-l walltime=1:05:00 {expected}\n")
+
+
+@pytest.mark.parametrize(("state", "code"), [("do not exist", 0), ("job_number: 17", 1)])
+def test_cancelling_fails_only_if_a_job_is_left(tmp_path, state, code):
+    cluster = Cluster(tmp_path, "sge")
+    cluster.provide("qdel", "echo denied; exit 1")
+    cluster.provide("qstat", f"echo '{state}'")
+    done = cluster.call("cancel", "17")
+    assert (done.returncode, done.stderr.strip()) == (code, "denied" * code)
+
+
 def test_a_refusal_and_an_unknown_scheduler_are_explained(tmp_path):
     cluster = Cluster(tmp_path, "pbs")
     cluster.provide("qsub", "echo 'qsub: Unknown queue' >&2; exit 1")
@@ -117,6 +157,7 @@ def test_a_lost_job_is_retried_with_more_memory_and_the_cell_equals_a_local_one(
     cluster, cell = Cluster(tmp_path, "sge"), "results/runs/tigra/p1.6_delta0.05_norm1.nc"
     cluster.provide("qsub", QSUB)
     cluster.provide("qstat", QSTAT)
+    cluster.provide("qdel", "true")
     project, call = Checkout.empty(tmp_path), (cell, "-s", ROOT / "Snakefile")
     quick = "--seconds-between-status-checks", "1"
     output = project.snakemake(*call, "--profile", PROFILE, *quick, env=cluster.env)

@@ -2,6 +2,9 @@
 
 import re
 import shlex
+import subprocess
+import sys
+from pathlib import Path
 
 import pytest
 import xarray as xr
@@ -17,7 +20,10 @@ def folder(tmp_path_factory):
     (folder.folder / "mine.py").write_text("\n".join(blocks(PAGE, "python")))
     (folder.folder / "mine.yaml").write_text(*blocks(PAGE, "yaml"))
     for command in blocks(PAGE, "sh"):
-        folder.snakemake(*(word.replace("$DTIGRA", str(ROOT)) for word in shlex.split(command)[2:]))
+        program, *words = shlex.split(command)
+        subprocess.run(
+            [Path(sys.executable).with_name(program), *words], cwd=folder.folder, check=True
+        )
     return folder
 
 

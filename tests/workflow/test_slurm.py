@@ -3,10 +3,12 @@
 import os
 import re
 import shutil
+import signal
 import subprocess
 import sys
 import tempfile
 import threading
+import time
 from collections import Counter
 from contextlib import contextmanager, suppress
 
@@ -90,7 +92,7 @@ def cells(project):
 def test_a_cancelled_job_is_reported_then_retried_and_the_arrays_equal_a_local_run(tmp_path):
     cluster, local = Checkout(tmp_path / "cluster", **SMALL), Checkout(tmp_path / "local", **SMALL)
 
-    command = cluster.command(*PROFILE)
+    command = cluster.command(*PROFILE, "--group-components", "seconds_per_job=1")  # each alone
     code, _, jobs = run([*command, "--retries", "0"], cluster.folder, cancel_first=True)
     assert code == 1
     assert [shown(job)["JobState"] for job in jobs] == ["CANCELLED"] + 3 * ["COMPLETED"]
@@ -124,7 +126,7 @@ def test_a_plugin_and_a_sweep_run_within_their_memory_with_a_space_in_every_path
     with peak_memory(folder) as peaks:
         code, _, jobs = run([*command, "--config", "heavy={momentum: 0.8}"], folder)
 
-    assert (code, len(jobs)) == (0, 3)
+    assert (code, len(jobs)) == (0, 2)  # a method of unknown speed, and the two swept cells
     small, large = read_csv(folder / "results/sweep/sweep.csv")
     assert (small["step.cap"], large["step.cap"], large["status"]) == ("0.01", "0.02", "converged")
     assert int(small["iterations"]) > int(large["iterations"])
@@ -135,6 +137,26 @@ def test_a_plugin_and_a_sweep_run_within_their_memory_with_a_space_in_every_path
     if slurm_is_local():  # or the jobs' processes are out of sight
         for job in jobs:
             assert mebibytes(job) / 3 < peaks[job] < mebibytes(job)
+
+
+@pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGHUP])
+def test_no_job_stays_in_the_queue(tmp_path, ending):
+    def waiting():
+        listing = subprocess.check_output(["squeue", "--noheader", "--format=%Z"], text=True)
+        return str(tmp_path) in listing.splitlines()
+
+    command = Checkout(tmp_path, **SMALL).command(*PROFILE)
+    command += ["--default-resources", "slurm_extra='--hold'"]
+    snakemake = subprocess.Popen(command, cwd=tmp_path, start_new_session=True)
+    while not waiting():
+        assert snakemake.poll() is None
+        time.sleep(0.2)
+    os.killpg(snakemake.pid, ending)
+    assert snakemake.wait(100) != 0
+    deadline = time.monotonic() + 60
+    while waiting():
+        assert time.monotonic() < deadline
+        time.sleep(0.2)
 
 
 def test_a_path_that_the_shell_would_expand_is_refused_at_once(tmp_path):

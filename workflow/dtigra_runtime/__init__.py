@@ -2,5 +2,8 @@
 
 from pathlib import Path
 
+from dtigra_runtime import launch
+
 ROOT = Path(__file__).resolve().parents[2]
+PACKAGE = Path(launch.PACKAGE)
 SCRIPTS = ROOT / "workflow" / "scripts"

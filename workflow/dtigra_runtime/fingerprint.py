@@ -15,10 +15,10 @@ from importlib import metadata
 from importlib.machinery import all_suffixes
 from pathlib import Path
 
-from dtigra_runtime import ROOT
+from dtigra_runtime import PACKAGE, ROOT
 from dtigra_runtime.launch import IMPORT_PATH
 
-_OURS = ROOT / "src" / "dtigra", ROOT / "workflow"
+_OURS = PACKAGE, ROOT / "workflow"
 _INSTALLED = [sysconfig.get_path("stdlib"), *site.getsitepackages(), site.getusersitepackages()]
 _NO_NUMBERS = {"pydantic", "pydantic_core", "snakemake", "threadpoolctl", "yaml"}
 # Names that spare the slow search of all distributions, and libraries that work unseen.
@@ -114,10 +114,13 @@ def _imports(file: Path) -> set[Path | str]:
         else:
             continue
         for names in wanted:  # a name is a module of its own, or else a member of the module
-            if folders is path and _is_library(package := names[0].partition(".")[0], path):
+            package, places = names[0].partition(".")[0], folders
+            if folders is path and package == PACKAGE.name:  # its code counts, even if installed
+                places = [PACKAGE.parent]
+            elif folders is path and _is_library(package, path):
                 found |= _versions(package)
                 continue
-            files = (_module(folder, name) for name in names for folder in folders)
+            files = (_module(folder, name) for name in names for folder in places)
             found.add(next(filter(None, files), file))
     if not _is_ours(file) and (init := _module(file.parent, "")):  # it runs before its members
         found |= {init, _module(file.parent.parent, "") or init}

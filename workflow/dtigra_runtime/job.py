@@ -14,14 +14,14 @@ from datetime import timedelta
 from pathlib import Path
 from typing import NoReturn
 
-from dtigra_runtime import ROOT, SCRIPTS
+from dtigra_runtime import PACKAGE, SCRIPTS
 from dtigra_runtime.arguments import runs_users_code
 
 
 def set_up_libraries() -> None:
     """Before they are imported."""
     os.environ.setdefault("HDF5_USE_FILE_LOCKING", "FALSE")  # some file systems have no locks
-    if not os.access(ROOT / "src" / "dtigra" / "kernels", os.W_OK):
+    if not os.access(PACKAGE / "kernels", os.W_OK):
         # The home folder may be read-only too, and then every job would compile for itself.
         os.environ.setdefault("NUMBA_CACHE_DIR", str(Path(".snakemake", "numba").resolve()))
 

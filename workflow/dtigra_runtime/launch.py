@@ -11,10 +11,11 @@ import sys
 
 SIGKILL = 9
 _WORKFLOW = os.path.dirname(os.path.dirname(os.path.realpath(__file__)))
-IMPORT_PATH = [
-    f"{os.path.dirname(_WORKFLOW)}/src",
-    _WORKFLOW,
-]  # this checkout, whichever is installed
+_ROOT = os.path.dirname(_WORKFLOW)
+_IS_CLONE = os.path.isdir(f"{_ROOT}/src")  # or else the root is dtigra/bundled in a library folder
+PACKAGE = f"{_ROOT}/src/dtigra" if _IS_CLONE else os.path.dirname(_ROOT)
+# To go first on the path. A clone uses its own code, whichever is installed.
+IMPORT_PATH = [os.path.dirname(PACKAGE), _WORKFLOW] if _IS_CLONE else [_WORKFLOW]
 
 
 def hand_over(address: str) -> int | None:
@@ -38,9 +39,10 @@ def hand_over(address: str) -> int | None:
 
 
 def command(module: str) -> list[str]:
-    """The words that call a module's `main` in a fresh Python, with this checkout's code."""
+    """The words that call a module's `main` in a fresh Python, with this workflow's code."""
     start = f"from dtigra_runtime.{module} import main; main()"
-    code = f"import sys; sys.path[:0] = {IMPORT_PATH!r}; {start}"
+    last = os.path.dirname(PACKAGE)  # a job's conda environment does not hold the package
+    code = f"import sys; sys.path = [*{IMPORT_PATH!r}, *sys.path, {last!r}]; {start}"
     return [sys.executable, "-P", "-c", code]
 
 

@@ -26,7 +26,9 @@ from pathlib import Path
 
 from dtigra_runtime import job, launch
 
+IN_GROUP = "DTIGRA_IN_GROUP"  # set on a cluster's node, for a group of short jobs
 _STARTED = time.time()
+_JOBS_BEFORE_DRAWING = 6  # the longest cells then keep the cores busy while Matplotlib loads
 _THREADS = ("OMP", "GOTO", "OPENBLAS", "MKL", "NUMEXPR")
 
 
@@ -151,7 +153,8 @@ def _serve(listener: socket.socket) -> list[str]:
             return words
         jobs[connection] = process
         _tell(connection, process)
-        if (served := served + 1) == 6:  # the longest cells keep the cores busy meanwhile
+        served += 1
+        if served == _JOBS_BEFORE_DRAWING and IN_GROUP not in os.environ:
             _warm_up(_drawing)
 
 

@@ -16,7 +16,7 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
-from dtigra_runtime import ROOT, compat, job, launch, server
+from dtigra_runtime import PACKAGE, ROOT, cluster, compat, job, launch, server
 from dtigra_runtime.progress import Brief
 
 _IMPORT_NAMES = {"PyWavelets": "pywt"}
@@ -40,25 +40,34 @@ def _is_missing(library: str) -> bool:
 def prepare(workflow: Any) -> compat.Call:
     """Before anything slow, so that the server warms up while Snakemake plans."""
     if missing := list(filter(_is_missing, _libraries())):
+        where, what = (
+            (f"In {ROOT}, run", ".") if PACKAGE.is_relative_to(ROOT) else ("Run", "dtigra")
+        )
         sys.exit(
-            f"Error: Snakemake's Python lacks {', '.join(missing)}. In {ROOT}, run\n"
-            f"  {shlex.quote(sys.executable)} -m pip install '.[workflow]'"
+            f"Error: Snakemake's Python lacks {', '.join(missing)}. {where}\n"
+            f"  {shlex.quote(sys.executable)} -m pip install '{what}[workflow]'"
         )
     call = compat.read_call(workflow)
+    if call.uses_storage:
+        sys.exit(
+            "Error: dtigra does not work with --default-storage-provider, as its jobs write and "
+            "rename plain files; to put the results elsewhere, use --directory FOLDER"
+        )
     if not call.is_module:
         gc.set_threshold(200_000)  # planning makes many objects, and frees few
         atexit.register(gc.freeze)  # spares the exit a scan of them all
         job.set_up_libraries()  # a user's case is built here too
         if os.environ.get("DTIGRA_OUTPUT") == "brief" and call.runs_jobs and call.is_plain:
-            compat.filter_output(Brief())
+            compat.filter_output(Brief(only_touches=bool({"--touch", "-t"} & set(sys.argv))))
     os.environ["DTIGRA_PYTHON"] = "python" if call.uses_conda else sys.executable
     os.environ["DTIGRA_LAUNCH"] = launch.__file__
     os.environ.pop("DTIGRA_SERVER", None)  # a job on a cluster inherits the login node's
     is_wanted = os.environ.get("DTIGRA_FRESH_JOBS", "") in ("", "0")
-    if is_wanted and call.runs_jobs and not call.uses_conda:
+    has_many_jobs = call.runs_jobs or server.IN_GROUP in os.environ
+    if is_wanted and has_many_jobs and not call.uses_conda:
         server.start()
     compat.distrust_unrecorded()
-    compat.mend_slurm()
+    cluster.mend_executors()
     return call
 
 

@@ -84,6 +84,7 @@ rule cell:
             )
         ),
         runtime=growing(lambda w: costs.minutes(cell_of(w), config_of(w), case_name(w))),
+        expected_seconds=lambda w: costs.seconds(cell_of(w), config_of(w), case_name(w)),
     params:
         **for_script(
             cell=lambda w: tuple(cell_of(w)),

@@ -23,6 +23,9 @@ rule compared_draws:
         runtime=growing(
             lambda w: costs.minutes(cell_of(w), CONFIG, case_name(w), CONFIG.comparison.draws)
         ),
+        expected_seconds=lambda w: costs.seconds(
+            cell_of(w), CONFIG, case_name(w), CONFIG.comparison.draws
+        ),
     params:
         **for_script(
             cell=lambda w: tuple(cell_of(w)),
@@ -52,6 +55,7 @@ rule suite:
     resources:
         mem_mb=growing(lambda w: costs.megabytes(N)),
         runtime=growing(lambda w: costs.minutes_for_suite(suite_method(w.solver, CONFIG), CONFIG)),
+        expected_seconds=lambda w: costs.seconds_for_suite(suite_method(w.solver, CONFIG), CONFIG),
     params:
         **for_script(
             method=lambda w: suite_method(w.solver, CONFIG),

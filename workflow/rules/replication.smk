@@ -20,6 +20,7 @@ rule draws:
     resources:
         mem_mb=growing(lambda w: costs.megabytes(N, 8 * N * chunk_size(w))),
         runtime=growing(lambda w: costs.minutes(chunk_cell(w), CONFIG, runs=chunk_size(w))),
+        expected_seconds=lambda w: costs.seconds(chunk_cell(w), CONFIG, runs=chunk_size(w)),
     params:
         **for_script(
             cell=lambda w: tuple(chunk_cell(w)),

@@ -17,6 +17,13 @@ from dtigra.version import __version__
 
 CONVERGED, NOT_CONVERGED, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
 
+_OVERVIEW = """\
+examples:
+  dtigra run --cores all                  the paper's figures and tables, under results/
+  dtigra run replication --profile slurm  on a cluster; also --profile cluster-generic
+  dtigra run --cores all --full-output    with Snakemake's usual output
+  dtigra config > mine.yaml               edit it, and give run --configfile mine.yaml
+  dtigra solve spectrum.csv -o f.csv      see dtigra solve --help"""
 _DESCRIPTION = f"""\
 Find f from its self-convolution y(s) = integral of f(s - t) f(t) dt.
 
@@ -77,15 +84,19 @@ def read_options(given: argparse.Namespace) -> tuple[Options, int | None]:
 
 
 def parser() -> argparse.ArgumentParser:
-    style = {"epilog": _EXAMPLES, "formatter_class": argparse.RawDescriptionHelpFormatter}
-    command = _Parser(prog="dtigra", **style)  # type: ignore[arg-type]
+    plainly = argparse.RawDescriptionHelpFormatter
+    command = _Parser(prog="dtigra", epilog=_OVERVIEW, formatter_class=plainly)
     command.add_argument("--version", action="version", version=f"dtigra {__version__}")
-    solve = command.add_subparsers(required=True, metavar="COMMAND").add_parser(
+    commands = command.add_subparsers(required=True, metavar="COMMAND", dest="command")
+    commands.add_parser("run", help="run the workflow here; all further words go to Snakemake")
+    commands.add_parser("config", help="print the workflow's default config")
+    solve = commands.add_parser(
         "solve",
         help="find f from its self-convolution",
         description=_DESCRIPTION,
+        epilog=_EXAMPLES,
+        formatter_class=plainly,
         allow_abbrev=False,
-        **style,  # type: ignore[arg-type]
     )
 
     solve.add_argument("data", metavar="DATA", type=Path, nargs="+")

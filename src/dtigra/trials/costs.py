@@ -9,8 +9,13 @@ from dtigra.config.loading import Config
 from dtigra.config.measurements import DataFile
 from dtigra.measured.options import MAX_ROWS
 from dtigra.plugins.catalogue import Choice
+from dtigra.solvers import PAPER_METHODS
 
 _UNKNOWN_MINUTES = 30  # for each run of an operator or a method whose speed we do not know
+_UNKNOWN_SECONDS = 180  # what such a run is expected to take, so that it travels alone
+_PYTHON_STEP = 2e-4  # the seconds that a step takes besides, if its loop is not compiled
+_LARGEST_KNOWN = 1024  # unknowns or data of our other cases; beyond it their steps are slower
+_STEPS_ON_A_SIGNAL = 100_000  # of the suite, as compiled steps
 # On a cluster a job is two Snakemake processes and the script, which may have to compile its
 # kernels. docs/cluster.md has the measurements.
 _BASE_MEGABYTES = 1000
@@ -22,8 +27,32 @@ def most_steps(method: str, config: Config) -> int:
 
 def minutes_for_steps(steps: float, n: int) -> int:
     """A time limit, which allows for a slow node and a cold compile cache."""
-    seconds_per_step = 3 * (8e-6 + 2.5e-9 * n * math.log2(n))
-    return 3 + math.ceil(steps * seconds_per_step / 60)
+    return 3 + math.ceil(3 * steps * _compiled_step(n) / 60)
+
+
+def _compiled_step(n: int) -> float:
+    """The seconds of one step of the paper's methods on its problem."""
+    return 8e-6 + 2.5e-9 * n * math.log2(n)
+
+
+def seconds(cell: Cell, config: Config, case: str = PAPER_CASE, runs: int = 1) -> int:
+    """What runs of one cell are expected to take, once Python is warm."""
+    size = config.size(case)
+    is_ours = not config.chosen_case(case).plugin
+    is_known_case = case == PAPER_CASE or (is_ours and size <= _LARGEST_KNOWN)
+    if not (is_known_case and config.method(cell.method).declared.work):
+        return runs * _UNKNOWN_SECONDS
+    is_compiled = case == PAPER_CASE and cell.method in PAPER_METHODS
+    step = _compiled_step(size) + (0 if is_compiled else _PYTHON_STEP)
+    return math.ceil(runs * config.work(cell).expected_steps * step)
+
+
+def seconds_for_suite(method: Choice, config: Config) -> int:
+    steps = min(_STEPS_ON_A_SIGNAL, most_steps(method.name, config))
+    known = steps * _compiled_step(config.size(PAPER_CASE))
+    return math.ceil(
+        config.comparison.signals * (known if method.declared.work else _UNKNOWN_SECONDS)
+    )
 
 
 def minutes(cell: Cell, config: Config, case: str = PAPER_CASE, runs: int = 1) -> int:

@@ -1,4 +1,4 @@
-# DTIGRA_SCHEDULER=pbs snakemake --profile workflow/profiles/cluster-generic [target]
+# DTIGRA_SCHEDULER=pbs dtigra run [target] --profile cluster-generic
 # See docs/cluster.md.
 executor: cluster-generic
 envvars: [DTIGRA_SCHEDULER]  # pbs, sge or lsf
@@ -8,6 +8,9 @@ cluster-generic-status-cmd: status
 cluster-generic-cancel-cmd: cancel
 jobs: 100  # in the queue at once
 local-cores: 2  # for the small steps, which stay on the login node
+group-components:
+  seconds_per_job: 60  # short cells travel together, in jobs of about this much expected work
+scheduler: greedy  # the default starts a solver for integer programs before each job
 retries: 2  # each with more memory and time
 keep-going: true
 rerun-incomplete: true

@@ -1,7 +1,10 @@
-# snakemake --profile workflow/profiles/slurm [target]; see docs/cluster.md.
+# dtigra run [target] --profile slurm; see docs/cluster.md.
 executor: slurm
 jobs: 100  # in the queue at once
 local-cores: 2  # for the small steps, which stay on the login node
+group-components:
+  seconds_per_job: 60  # short cells travel together, in jobs of about this much expected work
+scheduler: greedy  # the default starts a solver for integer programs before each job
 retries: 2  # each with more memory and time
 keep-going: true
 rerun-incomplete: true
