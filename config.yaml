@@ -1,5 +1,5 @@
 # Every number of the experiment. Override any of it with --configfile FILE, or like this:
-#   snakemake --cores all --config 'grid={p: [1.2]}' seed=1
+#   dtigra run --cores all --config 'grid={p: [1.2]}' seed=1
 
 seed: 0  # of the noise and the starts
 # independent: each noise level and start norm has its own random start.

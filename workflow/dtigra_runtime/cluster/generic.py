@@ -20,6 +20,11 @@ def _program(command: str | None) -> Path | None:
     return next((p.absolute() for p in places if is_path and os.path.isfile(p)), None)  # noqa: PTH113
 
 
+def _shielded(program: Path) -> str:
+    """The shell's words for a call that Ctrl-C lets finish. Snakemake needs what it prints."""
+    return f"trap '' INT HUP TERM QUIT; exec {shlex.quote(str(program))}"
+
+
 @contextmanager
 def _uninterrupted() -> Iterator[None]:
     """A signal that would end Snakemake takes effect after the block."""
@@ -38,11 +43,10 @@ class Generic:
     def __post_init__(self) -> None:
         """The executor hands a path to the shell as it stands, with any spaces."""
         settings = self.workflow.executor_settings
-        if submit := _program(settings.submit_cmd):  # without exec, Ctrl-C would end the shell
-            quoted = shlex.quote(str(submit)).replace("{", "{{").replace("}", "}}")
-            settings.submit_cmd = f"exec {quoted}"
+        if submit := _program(settings.submit_cmd):  # which is also a format string
+            settings.submit_cmd = _shielded(submit).replace("{", "{{").replace("}", "}}")
         if status := _program(settings.status_cmd):
-            settings.status_cmd = shlex.quote(str(status))
+            settings.status_cmd = _shielded(status)
         if cancel := _program(settings.cancel_cmd):
             settings.cancel_cmd = str(cancel)
         super().__post_init__()

@@ -10,7 +10,6 @@ import json
 import os
 import re
 import shlex
-import signal
 import subprocess
 import sys
 import tempfile
@@ -95,8 +94,6 @@ def with_options(command: "list[str]", options: "list[str]", mem_mb: int) -> "li
 
 
 def submit(scheduler: Scheduler, script: str) -> None:
-    for each in (signal.SIGINT, signal.SIGHUP, signal.SIGTERM, signal.SIGQUIT):
-        signal.signal(each, lambda *_: None)  # Snakemake needs the job's id in order to cancel it
     job = json.loads(re.search(r"^# properties = (.*)", Path(script).read_text("utf-8"), re.M)[1])
     name, resources = re.sub(r"\W", "_", job.get("rule") or job["groupid"]), job["resources"]
     minutes = int(resources.get("runtime", 60))
