@@ -62,12 +62,10 @@ class Slurm:
         """By the run's name, which also covers a job whose `sbatch` was interrupted."""
         if self._is_module:
             return ["scancel", *job_ids] if job_ids else []
-        clusters = sorted(getattr(self, "_submitted_job_clusters", ()))
-        return [
-            "scancel",
-            f"--name={self.run_uuid}",
-            *(["-M", ",".join(clusters)] * bool(clusters)),
-        ]
+        command = ["scancel", f"--name={self.run_uuid}"]
+        if clusters := sorted(getattr(self, "_submitted_job_clusters", ())):
+            command += ["-M", ",".join(clusters)]
+        return command
 
     def report_job_success(self, info: Any) -> None:
         self._reported.add(info.external_jobid)
