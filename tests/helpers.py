@@ -16,6 +16,7 @@ from dtigra.config.loading import load_config
 from dtigra.operators.base import adapt
 from dtigra.problem import plain
 from dtigra.solvers.automatic.objective import Objective
+from dtigra.solvers.automatic.rules import Discrepancy
 from dtigra.trials.draws import Draw
 
 ROOT = Path(__file__).parent.parent
@@ -29,9 +30,14 @@ def paper_cell(p=1.2, delta=0.05, start_norm=1, number=0, starts="shared"):
     return draw.problem(p), draw.start(start_norm, starts)
 
 
-def objective_of(operator, data, p=2.0, **more):
+def objective_of(operator, data, p=2.0):
     """What the parts of `solve` work on."""
-    return Objective.of(plain(dtigra.Problem(operator, data, 0.0, p), adapt(operator)), **more)
+    return Objective.of(plain(dtigra.Problem(operator, data, 0.0, p), adapt(operator)))
+
+
+def discrepancy(goal):
+    """The rule for α that asks for this residual."""
+    return Discrepancy(noise=goal / 1.1, delta=goal / 1.1, tau=1.1)
 
 
 def read_csv(path):

@@ -16,7 +16,7 @@ from dtigra.operators.base import Operator, adapt, check_is_operator
 from dtigra.penalty import Penalty
 from dtigra.spaces import finite_member, flat, member
 
-NO_DELTA = "delta is None, so nothing says when to stop; give the Problem a delta"
+NO_DELTA = "delta is None, so nothing says when to stop; give the Problem a delta, or use solve"
 
 
 class Problem:
@@ -24,8 +24,8 @@ class Problem:
 
     The penalty is (α/p) Σ weights_i |x_i - prior_i|^p, with 1 <= p <= 2. By default the weights
     are 1 and the prior is 0, as in the paper. `delta` is absolute, in the norm of the operator's
-    codomain. It may be None if the solver is given α. The data have the codomain's shape, and
-    the weights and the prior have the domain's.
+    codomain. It may be None for `solve`, or if the solver is given α. The data have the
+    codomain's shape, and the weights and the prior have the domain's.
     """
 
     _weights: Vector | None = None

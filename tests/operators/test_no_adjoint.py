@@ -79,13 +79,39 @@ def test_the_check_tests_what_stands_in_for_the_adjoint():
         check_operator(wrong)
 
 
-def test_a_small_budget_is_passed_by_a_few_gradients_at_most():
+def test_a_budget_may_end_within_a_gradient():
     problem = Problem(FunctionOperator(np.tanh, None, 100), np.full(100, 0.5), 1e-6, 2)
     result = dtigra.solve(problem, max_evaluations=10)
     assert result.status == "max_iterations"
-    assert result.evaluations <= 10 + 4 * 100
+    assert result.evaluations <= 10
 
 
 def test_many_unknowns_need_an_adjoint():
     with pytest.raises(ValueError, match=r"call F 2880 times.*at most 100 unknowns.*jax\.vjp"):
         FunctionOperator(np.tanh, None, (48, 60))
+
+
+@pytest.mark.parametrize(
+    "printed", [lambda v: v.round(6), lambda v: [float(f"{u:.5e}") for u in v]], ids=["%f", "%e"]
+)
+def test_a_model_that_was_read_from_text_gets_longer_steps(printed):
+    x, operator = (
+        np.array([2, 1.5, 0.5]),
+        FunctionOperator(lambda x: printed(decay(x)), None, 3, 50),
+    )
+    np.testing.assert_allclose(operator.tangents(x, np.eye(3)).T, slopes(x), atol=0.02)
+    assert check_operator(operator) < 1e-2
+
+
+def test_round_numbers_are_not_taken_for_few_digits():
+    square = FunctionOperator(np.square, None, 2)
+    assert square.linearize(np.array([1.5, 3]))[1](np.ones(2)) == pytest.approx([3, 6], rel=1e-6)
+
+
+def test_a_rough_model_is_not_called_a_wrong_derivative():
+    rough = FunctionOperator(lambda x: np.pi * decay(x).round(7), None, 3, 50)
+    with pytest.raises(ValueError, match=r"^F has too little precision"):
+        check_operator(rough)
+    coarser = FunctionOperator(lambda x: np.pi * decay(x).round(4), None, 3, 50)
+    result = dtigra.solve(Problem(coarser, np.pi * decay([2, 1.5, 0.5]), 0.01, 2), [1, 1, 1])
+    assert result.message.startswith("F has too little precision")

@@ -147,7 +147,7 @@ def test_a_weight_must_be_above_zero(weight):
         Problem(IDENTITY, TRUTH, 1, 2, [1, 1, weight, 1])
 
 
-@pytest.mark.parametrize("name", [*sorted(SOLVERS.keys() - {"descent"}), "Result.of"])
+@pytest.mark.parametrize("name", [*sorted(SOLVERS.keys() - {"descent", "solve"}), "Result.of"])
 def test_no_delta_and_no_alpha_is_refused(name):
     with pytest.raises(ValueError, match="delta is None"):
         SOLVERS.get(name, Result.of)(Problem(IDENTITY, TRUTH, None, 2), START)

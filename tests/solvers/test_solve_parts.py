@@ -5,14 +5,14 @@ from itertools import islice
 import numpy as np
 import pytest
 import sparse_kinds
-from helpers import Diagonal, objective_of
+from helpers import Diagonal, discrepancy, objective_of
 
 from dtigra import FunctionOperator, MatrixOperator
 from dtigra.kernels.shrinkage import shrink
 from dtigra.kernels.two_loop import apply_inverse_hessian
-from dtigra.solvers.automatic import alpha, level, minima, scouts, starts, verdict
-from dtigra.solvers.automatic.alpha import Candidate, Goal
-from dtigra.solvers.automatic.objective import OutOfBudget
+from dtigra.solvers.automatic import level, minima, scouts, starts, verdict, ways
+from dtigra.solvers.automatic.budget import Budget, OutOfBudget
+from dtigra.solvers.automatic.path import Candidate
 
 A = np.random.default_rng(0).standard_normal((20, 30))
 PARABOLA = FunctionOperator(lambda x: x * x + x, lambda x, r: (2 * x + 1) * r, 1)
@@ -26,11 +26,12 @@ def quietly():
 
 
 def test_an_objective_never_overspends():
-    objective = objective_of(MatrixOperator(A), np.ones(20), budget=6)
+    objective = objective_of(MatrixOperator(A), np.ones(20))
+    objective = objective.within(Budget(objective.budget.operator, 5))
     objective.at(np.ones(30)), objective.at(np.ones(30))
     with pytest.raises(OutOfBudget):
         objective.at(np.ones(30))
-    assert objective.operator.evaluations == 5
+    assert objective.budget.operator.evaluations == 5
 
 
 # Where to start
@@ -128,8 +129,8 @@ def test_an_unknown_that_starts_at_zero_can_grow():
 def test_alpha_is_the_largest_power_of_two_that_fits():
     """For F = 1 and p = 2 the residual is α / (1 + α), which is 0.1 at α = 1/9."""
     objective = objective_of(Diagonal([1]), [1])
-    for way in (alpha.follow, alpha.fit_first):
-        found = way(objective, np.array([0.5]), Goal(0.1))
+    for way in (ways.follow, ways.fit_first):
+        found = way(objective, np.array([0.5]), discrepancy(0.1))
         assert (found.alpha, found.fits) == (1 / 16, True)
 
 
@@ -137,7 +138,7 @@ def test_alpha_is_the_largest_power_of_two_that_fits():
 def test_the_residual_is_brought_near_delta(start):
     objective = objective_of(Diagonal([1]), [1])
     found = Candidate(objective.at(np.ones(1)), start, True)
-    point, chosen, fits = alpha.polish(objective, found, 0.08, Goal(0.088))
+    point, chosen, fits, *_ = discrepancy(0.088).polish(objective, found)
     assert fits
     assert 0.072 <= point.residual <= 0.084
     assert point.residual == pytest.approx(chosen / (1 + chosen), rel=1e-3)
@@ -147,13 +148,13 @@ def test_a_fit_is_kept_if_polishing_loses_it():
     """At this α, and at all that `polish` goes on to try, the minimiser is next to zero."""
     objective = objective_of(Diagonal([1]), [1])
     found = Candidate(objective.at(np.array([0.95])), 2.0**30, True)
-    point, chosen, fits = alpha.polish(objective, found, 0.08, Goal(0.088))
+    point, chosen, fits, *_ = discrepancy(0.088).polish(objective, found)
     assert (point.x.tolist(), chosen, fits) == ([0.95], 2.0**30, True)
 
 
 def test_a_residual_that_levels_off_is_no_fit():
     objective = objective_of(MatrixOperator([[1], [1]]), [1, 3])
-    found = alpha.follow(objective, np.ones(1), Goal(0.1))
+    found = ways.follow(objective, np.ones(1), discrepancy(0.1))
     assert not found.fits
     assert found.point.residual == pytest.approx(2**0.5, rel=0.05)
 
@@ -163,30 +164,30 @@ def test_a_residual_that_levels_off_is_no_fit():
 
 @pytest.mark.parametrize("order", [(2, -3, 2), (-3, 2, 2)])
 def test_the_lower_functional_ranks_first(order):
-    objective, goal, ranked = objective_of(PARABOLA, [6]), Goal(1e-3), []
+    objective, goal, ranked = objective_of(PARABOLA, [6]), discrepancy(1e-3), []
     for root in order:
-        found = alpha.fit_first(objective, np.array([1.1 * root]), goal)
+        found = ways.fit_first(objective, np.array([1.1 * root]), goal)
         ranked = minima.tally(objective, ranked, found, goal)
     assert [(round(found.point.x[0]), visits) for found, visits in ranked] == [(2, 2), (-3, 1)]
 
 
 def test_a_fit_ranks_before_any_failure_and_failures_by_their_residual():
-    objective, goal, ranked = objective_of(PARABOLA, [6]), Goal(1e-3), []
+    objective, goal, ranked = objective_of(PARABOLA, [6]), discrepancy(1e-3), []
     for x in (1.0, 1.9, 0.5):
         ranked = minima.tally(
             objective, ranked, Candidate(objective.at(np.array([x])), 1, False), goal
         )
     assert ranked[0].found.point.x == 1.9
     ranked = minima.tally(
-        objective, ranked, alpha.fit_first(objective, np.array([-3.3]), goal), goal
+        objective, ranked, ways.fit_first(objective, np.array([-3.3]), goal), goal
     )
     assert ranked[0].found.point.x == pytest.approx(-3, abs=1e-3)
 
 
 def test_a_lower_alternative_takes_the_lead():
-    objective, goal = objective_of(PARABOLA, [6]), Goal(1.1e-3)
-    found = [alpha.fit_first(objective, np.array([x]), goal) for x in (-3.3, 2.2)]
-    *_, last = minima.podium(objective, found, 1e-3, goal)
+    objective, goal = objective_of(PARABOLA, [6]), discrepancy(1.1e-3)
+    found = [ways.fit_first(objective, np.array([x]), goal) for x in (-3.3, 2.2)]
+    *_, last = minima.podium(objective, found, goal)
     assert [each.point.x[0] for each in last] == pytest.approx([2, -3], abs=1e-3)
 
 
@@ -198,8 +199,8 @@ def test_a_ridge_lies_between_two_minima_but_not_before_an_unfinished_run():
 
 
 def test_an_unfinished_run_is_no_alternative():
-    objective, goal = objective_of(MatrixOperator(A), A[:, 0], 1.2), Goal(0.1)
-    answer = alpha.polish(objective, alpha.follow(objective, np.ones(30), goal), 0.09, goal)
+    objective, goal = objective_of(MatrixOperator(A), A[:, 0], 1.2), discrepancy(0.1)
+    answer = goal.polish(objective, ways.follow(objective, np.ones(30), goal))
     unfinished = answer._replace(point=objective.at(np.linalg.pinv(A) @ A[:, 0]))
     assert verdict.distance(unfinished.point.x, answer.point.x) > 0.3
     assert minima.rivals(objective, answer, [unfinished], goal) == []
@@ -208,7 +209,11 @@ def test_an_unfinished_run_is_no_alternative():
 def test_the_noise_on_smooth_data_is_measured():
     noise = 0.01 * np.random.default_rng(0).standard_normal(400)
     objective = objective_of(Diagonal(np.ones(400)), np.sin(np.linspace(0, 3, 400)) + noise)
-    size = np.linalg.norm(noise)
-    small, right = (verdict.noise_floor(objective, d, 1.1 * d) for d in (size / 2, size))
-    assert small.likely == pytest.approx(size, rel=0.1)
-    assert (small.exceeds_delta, right.exceeds_delta) == (True, False)
+    visible = verdict.visible_noise(objective)
+    assert visible.likely == pytest.approx(np.linalg.norm(noise), rel=0.1)
+    assert visible.least < np.linalg.norm(noise) < visible.most
+
+
+def test_scatter_around_a_mean_is_not_taken_for_noise():
+    objective = objective_of(Diagonal(np.ones(400)), np.random.default_rng(0).normal(50, 1, 400))
+    assert verdict.visible_noise(objective).likely == 0

@@ -2,11 +2,11 @@
 
 import numpy as np
 import pytest
-from helpers import objective_of
+from helpers import discrepancy, objective_of
 
 from dtigra import FunctionOperator, MatrixOperator
 from dtigra.solvers.automatic import level, minima, verdict
-from dtigra.solvers.automatic.alpha import Candidate, Goal
+from dtigra.solvers.automatic.path import Candidate
 
 
 def test_alternatives_go_by_their_functional_and_one_that_fits_only_by_force_is_left_out():
@@ -17,7 +17,7 @@ def test_alternatives_go_by_their_functional_and_one_that_fits_only_by_force_is_
         return Candidate(objective.at(np.where(np.arange(200) < far_roots, -3.0, 2)), alpha, True)
 
     others = [valley(20, 1e-3), valley(10, 1e-4), valley(5, 1e-3)]
-    found = minima.rivals(objective, valley(0, 1e-3), others, Goal(0.1))
+    found = minima.rivals(objective, valley(0, 1e-3), others, discrepancy(0.1))
     assert [np.sum(each.point.x < 0) for each in found] == [5, 20]
 
 
@@ -25,7 +25,7 @@ def test_one_valley_at_two_alphas_is_one_minimum():
     objective, ranked = objective_of(MatrixOperator(np.eye(1)), [1]), []
     for alpha in (0.25, 0.125):
         found = Candidate(objective.at(np.array([1 / (1 + alpha)])), alpha, True)
-        ranked = minima.tally(objective, ranked, found, Goal(0.3))
+        ranked = minima.tally(objective, ranked, found, discrepancy(0.3))
     assert [visits for _, visits in ranked] == [2]
 
 

@@ -118,6 +118,8 @@ def test_a_fit_that_is_not_sparse_says_so():
     for x0 in (None, instance.truth):
         result = solve(problem, x0, max_evaluations=10_000)
         assert (result.status, "not sparse" in result.message) == (Status.CONVERGED, True)
+        assert "max_evaluations ended the search" in result.message
+        assert "wrong valley" not in result.message
 
 
 def test_a_start_that_fits_in_a_wrong_valley_is_left():
@@ -127,7 +129,7 @@ def test_a_start_that_fits_in_a_wrong_valley_is_left():
     assert problem.residual(wrong) < problem.delta
     result = solve(problem, wrong)
     assert instance.error(result.x) < 0.05
-    assert has_no_doubts(result, problem)
+    assert (result.alternatives, "sparse" in result.message) == ((), False)
 
 
 def test_a_start_keeps_its_valley_although_zero_fits():

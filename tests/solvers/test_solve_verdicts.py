@@ -102,7 +102,8 @@ def test_alternatives_fit_differ_and_come_in_order():
 def test_the_sign_and_convex_problems_give_no_alternatives():
     blur = MatrixOperator(np.exp(-(np.subtract.outer(T, T) ** 2) / 0.01))
     square = FunctionOperator(np.square, lambda x, r: 2 * x * r, 1)
-    for problem in (Problem(square, [4], 1e-3, 2), Problem(blur, blur(np.sin(3 * T)), 0.1, 1.2)):
+    data = blur(np.sin(3 * T)) + 0.007 * np.random.default_rng(0).standard_normal(T.size)
+    for problem in (Problem(square, [4], 1e-3, 2), Problem(blur, data, 0.1, 1.2)):
         result = solve(problem)
         assert has_no_doubts(result, problem)
 

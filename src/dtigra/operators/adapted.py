@@ -19,8 +19,9 @@ class Adapted:
         self.factors, self.degree, self.windows = factors, degree, windows
         self.domain, self.codomain = factors[-1].domain, factors[0].codomain
         self._inner = Adapted(factors[1:]) if factors[1:] else None  # F_2 ∘ …
-        costly = [factor for factor in factors if not factor.formulas.is_affine] or factors[:1]
-        self._tallies = [(factor.tally, factor.tally.total) for factor in costly]
+        self._costly = [each for each in factors if not each.formulas.is_affine] or factors[:1]
+        self._tallies = [(factor.tally, factor.tally.total) for factor in self._costly]
+        self.has_jacobian = all(factor.formulas.jacobian for factor in self._costly)
 
     def at(self, x: Vector, value: Vector | None = None) -> Linearisation:
         """Give `value` if F(x) is known, which may save an evaluation."""
@@ -34,6 +35,15 @@ class Adapted:
     def evaluations(self) -> int:
         """Since it was adapted. The busiest factor counts, but not a mere matrix or basis."""
         return max([tally.total - before for tally, before in self._tallies])
+
+    @property
+    def bad_jacobians(self) -> int:
+        return sum(factor.tally.bad_jacobians for factor in self.factors)
+
+    def limited(self, permit: Callable[[int], None]) -> "Adapted":
+        """The same F, which calls `permit(count)` before it makes so many evaluations."""
+        factors = [f._replace(permit=permit) if f in self._costly else f for f in self.factors]
+        return Adapted(factors, self.degree, self.windows)
 
     def compiled(self) -> Fused | None:
         """A form of F for a compiled loop, if it has one."""

@@ -80,7 +80,7 @@ class Operator(ABC):
         most two to choose the steps.
         """
         only_f = factor_of(self, Formulas(Methods(self).linearize))
-        here = OfFactor(only_f, *_received_point(self, x, value))
+        here = OfFactor(only_f, *received_point(self, x, value))
         return shaped_map(here.tangent, "h", self.domain, self.codomain)
 
     @derived
@@ -123,7 +123,7 @@ class Assembled(Operator):
     @derived
     def tangent(self, x: Vector, value: Array) -> Adjoint:
         """The map h -> F'(x) h, given `value` = F(x)."""
-        here = self._assembly.at(*_received_point(self, x, value))
+        here = self._assembly.at(*received_point(self, x, value))
         return shaped_map(here.tangent, "h", self.domain, self.codomain)
 
     @derived
@@ -180,7 +180,7 @@ def factor_of(operator: Operator, formulas: Formulas) -> Factor:
     return Factor(domain, codomain, formulas, operator._has_adjoint, Tally())
 
 
-def _received_point(operator: Operator, x: Vector, value: Array) -> tuple[Vector, Vector | None]:
+def received_point(operator: Operator, x: Vector, value: Array) -> tuple[Vector, Vector | None]:
     known = None if value is None else received(operator.codomain, "value", value)
     return received(operator.domain, "x", x), known
 

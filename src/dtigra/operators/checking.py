@@ -13,8 +13,15 @@ from dtigra.checks.arrays import check_finite
 from dtigra.checks.numbers import Number
 from dtigra.operators.adapted import Adapted
 from dtigra.operators.base import Operator, adapt, check_is_operator
-from dtigra.operators.diagnosis import Probes, adjoint_fault, differences_at, mismatch
+from dtigra.operators.diagnosis import (
+    Probes,
+    adjoint_fault,
+    differences_at,
+    has_only_differences,
+    mismatch,
+)
 from dtigra.operators.formulas import Formulas, Functions
+from dtigra.operators.linearisation import Factor
 from dtigra.spaces import finite_member, flat, shaped
 
 _PROBES = 6
@@ -35,13 +42,14 @@ def check_operator(
 ) -> float:
     """Test <F'(x) h, r> = <h, F'(x)* r> for random h and r, and give the relative mismatch.
 
-    Above `tolerance` it raises a ValueError that begins "wrong adjoint", "wrong derivative" or
-    "missing cell width". The default is 1e-5, or up to 1e-2 if F is too coarse for that, as in
-    single precision. `x` defaults to random numbers between 0.5 and 1.5. If you have a function
-    `derivative(x, h)` for F'(x) h, it is tested too, and settles which of the two is wrong.
+    Above `tolerance` it raises a ValueError that begins "wrong adjoint", "wrong derivative",
+    "wrong jacobian" or "missing cell width". The default is 1e-5, or up to 1e-2 if F is too coarse
+    for that, as in single precision. `x` defaults to random numbers between 0.5 and 1.5. If you
+    have a function `derivative(x, h)` for F'(x) h, it is tested too, and settles which of the two
+    is wrong.
 
-    The operator's `tangent` and `tangents` are tested as well. Where it lacks one of the three,
-    the finite differences that stand in for it are tested.
+    The operator's `jacobian`, `tangent` and `tangents` are tested as well. Where it lacks a
+    formula, the finite differences that stand in for it are tested.
     """
     check_is_operator(operator)
     adapted, random = adapt(operator), np.random.default_rng(0)
@@ -50,7 +58,11 @@ def check_operator(
     hs = random.standard_normal((_PROBES, adapted.domain.size))
     rs = random.standard_normal((_PROBES, adapted.codomain.size))
     probes = _probe(operator, adapted, x, hs, rs, max(_ROUGHEST, tolerance or 0))
-    tolerance = max(_USUAL_TOLERANCE, probes.blur) if tolerance is None else tolerance
+    if tolerance is None:
+        usual = _FORWARD_TOLERANCE if has_only_differences(adapted) else _USUAL_TOLERANCE
+        tolerance = max(usual, probes.blur)
+    if any(factor.formulas.jacobian for factor in adapted.factors):
+        _check_jacobian(adapted, probes, max(tolerance, probes.blur))
     if derivative is not None:
         _check_derivative(operator, derivative, probes, max(tolerance, probes.blur))
 
@@ -74,6 +86,9 @@ def _probe(
     here = adapted.at(x)
     check_finite("F(x)", shaped(operator.codomain, here.value))
     pulls = np.array([here.adjoint(r) for r in rs])
+    here.by_jacobian()
+    if adapted.bad_jacobians:
+        raise ValueError("wrong jacobian: jacobian(x) holds NaN or infinity, but F(x) is finite")
     for pull in pulls:
         check_finite("adjoint(x, r)", shaped(operator.domain, pull))
 
@@ -109,6 +124,20 @@ def _check_derivative(
         raise ValueError("wrong derivative: derivative(x, h) is not the slope of F along h")
 
 
+def _check_jacobian(adapted: Adapted, probes: Probes, tolerance: float) -> None:
+    claimed = adapted.at(probes.x).by_jacobian().tangents(probes.hs.T).T
+    if not all(map(_has_slope, adapted.factors)):
+        tolerance = max(tolerance, _FORWARD_TOLERANCE)
+    if not (found := mismatch(claimed, probes.slopes)) <= tolerance:
+        is_negated = mismatch(-claimed, probes.slopes) <= tolerance
+        fault = "has the wrong sign" if is_negated else "is not the slope of F"
+        raise ValueError(f"wrong jacobian: jacobian(x) {fault} (relative mismatch {found:.2g})")
+
+
+def _has_slope(factor: Factor) -> bool:
+    return bool(factor.formulas.tangent or factor.formulas.jacobian)
+
+
 def _wrong_tangent(adapted: Adapted, probes: Probes, allowed: float) -> str | None:
     """The first that is off, in words. IRGNM uses `tangent`, and `solve` uses `tangents`."""
     here = adapted.at(probes.x)
@@ -127,7 +156,7 @@ def _with_differences_alone(adapted: Adapted) -> Adapted:
 
 
 def _check_tangents(adapted: Adapted, probes: Probes, tolerance: float) -> None:
-    is_all_written = all(factor.formulas.tangent for factor in adapted.factors)
+    is_all_written = all(map(_has_slope, adapted.factors))
     allowed = tolerance if is_all_written else max(tolerance, _FORWARD_TOLERANCE)
     if not (fault := _wrong_tangent(adapted, probes, allowed)):
         return

@@ -17,6 +17,7 @@ from dtigra.operators.base import (
     check_real_unknowns,
     derived,
     factor_of,
+    received_point,
     shaped_map,
 )
 from dtigra.operators.formulas import Formulas, Functions, received, received_columns
@@ -30,8 +31,8 @@ def _check_few_unknowns(domain: Space) -> None:
     if domain.size > MOST_UNKNOWNS:
         raise ValueError(
             f"adjoint is None, but finite differences would call F {domain.size} times for each "
-            f"gradient; they serve for at most {MOST_UNKNOWNS} unknowns. Write adjoint(x, r) and "
-            "test it with check_operator, or let JAX make it from a forward that uses jax.numpy: "
+            f"gradient; they serve for at most {MOST_UNKNOWNS} unknowns. Give jacobian=, or write "
+            "adjoint(x, r), or let JAX make that from a forward that uses jax.numpy: "
             "jax.vjp(forward, x)[1](r.conj())[0]. See docs/no-adjoint.md"
         )
 
@@ -60,7 +61,13 @@ class FunctionOperator(Operator):
     and give arrays of those shapes. The codomain defaults to the domain. With at most 100 unknowns,
     `adjoint` may be None, and finite differences then serve. `degree` is d if F(c x) = c^d F(x).
     `derivative(x, h)` is F'(x) h; methods that need it take finite differences if it is not given.
+
+    `jacobian(x)` is F'(x) as an array or a sparse matrix, with a row for each datum. With it,
+    `adjoint` may be None for any number of unknowns. A call of it is one evaluation, and products
+    with it are none.
     """
+
+    _jacobian: Callable[[Vector], Any] | None = None  # a pickle of 0.2.0 lacks it
 
     def __init__(
         self,
@@ -71,19 +78,22 @@ class FunctionOperator(Operator):
         *,
         degree: float | None = None,
         derivative: Callable[[Vector, Vector], ArrayLike] | None = None,
+        jacobian: Callable[[Vector], Any] | None = None,
     ) -> None:
         FUNCTION.check("forward", forward)
         Maybe(FUNCTION).check("adjoint", adjoint)
         Maybe(FUNCTION).check("derivative", derivative)
-        self._forward, self._adjoint, self._derivative = forward, adjoint, derivative
+        Maybe(FUNCTION).check("jacobian", jacobian)
+        self._forward, self._adjoint = forward, adjoint
+        self._derivative, self._jacobian = derivative, jacobian
         if degree is not None:
             self.degree = POSITIVE.check("degree", degree)
         self.domain = _space("domain", domain)
         self.codomain = self.domain if codomain is None else _space("codomain", codomain)
         check_real_unknowns(self.domain)
-        if adjoint is None:
+        self._has_adjoint = adjoint is not None
+        if adjoint is None and jacobian is None:
             _check_few_unknowns(self.domain)
-            self._has_adjoint = False
 
     @property
     def _known_formulas(self) -> Formulas:  # type: ignore[override]
@@ -99,14 +109,15 @@ class FunctionOperator(Operator):
 
     @derived
     def tangent(self, x: Vector, value: Array) -> Adjoint:
-        if self._derivative is None:
+        if self._derivative is None and self._jacobian is None:
             return super().tangent(x, value)
-        slope = _functions(self).tangent(received(self.domain, "x", x), value)
-        return shaped_map(slope, "h", self.domain, self.codomain)
+        factor = factor_of(self, _functions(self).formulas())
+        here = OfFactor(factor, *received_point(self, x, value))
+        return shaped_map(here.tangent, "h", self.domain, self.codomain)
 
 
 def _functions(F: FunctionOperator) -> Functions:
-    return Functions(F.domain, F.codomain, F._forward, F._adjoint, F._derivative)
+    return Functions(F.domain, F.codomain, F._forward, F._adjoint, F._derivative, F._jacobian)
 
 
 class MatrixOperator(FunctionOperator):

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dtigra.arrays import Vector
+from dtigra.operators.adapted import Adapted
 from dtigra.operators.base import Operator, adapt
 from dtigra.operators.finite_differences import FiniteDifferences
 from dtigra.operators.formulas import handed, received
@@ -40,11 +41,25 @@ def mismatch(found: Vector, expected: Vector) -> float:
     return float(np.linalg.norm(found - expected) / np.linalg.norm(expected))
 
 
+def has_only_differences(adapted: Adapted) -> bool:
+    """A factor has no formula for F' or F'* at all."""
+    return any(
+        not (factor.has_adjoint or factor.formulas.tangent or factor.formulas.jacobian)
+        for factor in adapted.factors
+    )
+
+
 def adjoint_fault(operator: Operator, probes: Probes, is_derivative_right: bool) -> str:
-    if not all(factor.has_adjoint for factor in adapt(operator).factors):
+    adapted = adapt(operator)
+    if has_only_differences(adapted):
         return (
-            "wrong derivative: without an adjoint, F' comes from derivative(x, h) or else from "
-            "forward differences, and it is not the slope of F. Correct it, or give an adjoint"
+            "F has too little precision, or is too steep, for the forward differences that stand "
+            "in for its adjoint. Compute it with more digits, or give its derivative"
+        )
+    if not all(factor.has_adjoint or factor.formulas.jacobian for factor in adapted.factors):
+        return (
+            "wrong derivative: without an adjoint, F' comes from derivative(x, h), and that is "
+            "not the slope of F"
         )
     fault = _likely_fault(operator, probes)
     if is_derivative_right and not fault.startswith(("missing", "wrong adjoint:")):

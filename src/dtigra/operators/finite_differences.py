@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +10,7 @@ import numpy as np
 from dtigra.arrays import Vector
 
 _SINGLE_SHARE, _DOUBLE_SHARE = 3e-4, 1e-7  # a step over its unknown: the root of the precision
+_MOST_PRINTED = 9  # digits of a value that was rounded to decimals, as when it is read from text
 _FAR_OFF = 30  # a step that is wrong by this factor is taken again
 _ROUNDS = 4  # of taking steps again
 _FIRST_SHARE, _GOOD_ENOUGH = 1e-6, 1e-7  # a central slope's usual step, and an error that will do
@@ -28,8 +30,15 @@ def _is_single(v: Vector) -> bool:
     return bool((single == v).all() and (single.view(np.uint32) & 0xFF).any())
 
 
-def _share(*computed: Vector) -> float:
-    return _SINGLE_SHARE if any(map(_is_single, computed)) else _DOUBLE_SHARE
+def _printed_digits(v: Vector) -> int:
+    """The decimal digits of the largest values, if they are few; else 0."""
+    if not 0 < (largest := float(np.abs(v).max())) < math.inf:
+        return 0
+    if float(f"{largest:.{_MOST_PRINTED}g}") != largest:
+        return 0
+    values = np.unique(np.abs(v))[-8:].tolist()  # several, as one may happen to end in zeros
+    counts = range(1, _MOST_PRINTED + 1)
+    return next((k for k in counts if all(float(f"{u:.{k}g}") == u for u in values)), 0)
 
 
 class FiniteDifferences:
@@ -40,6 +49,20 @@ class FiniteDifferences:
 
     def _rise(self, move: Vector) -> Vector:
         return self._function(self._x + move) - self._value
+
+    @cached_property
+    def _decimal_share(self) -> float:
+        """Few digits may only mean that x is round, so an x that is not must confirm them."""
+        if not _printed_digits(self._value):
+            return 0.0
+        nudge = math.pi * 1e-4 * np.where(self._x != 0, -self._x, 1e-3)
+        nearby = self._function(self._x + nudge)
+        digits = _printed_digits(nearby) if (nearby != self._value).any() else 0
+        return digits and math.sqrt(3 * 10.0**-digits)
+
+    def _share(self, *computed: Vector) -> float:
+        binary = _SINGLE_SHARE if any(map(_is_single, computed)) else _DOUBLE_SHARE
+        return max(binary, self._decimal_share)
 
     def _finite_rise(self, move: Vector) -> tuple[Vector, int]:
         """The rise, and the sign of its move. At the edge of F's domain, the move turns back."""
@@ -58,7 +81,7 @@ class FiniteDifferences:
         reach = np.nan_to_num(size / np.abs(pull), nan=math.inf)  # the move that changes F so much
         most = max(np.abs(x).max(), min(1, reach.min())) or 1  # F may be flat only close to x
         scale = np.maximum(np.abs(x), np.minimum(reach / 10, most))
-        return _share(value, pull) * np.where(scale > 0, scale, most)
+        return self._share(value, pull) * np.where(scale > 0, scale, most)
 
     def forward(self, h: Vector, steps: Vector) -> Vector:
         """F'(x) h, by the longest move along h that keeps within the steps."""
@@ -77,7 +100,7 @@ class FiniteDifferences:
         """
         x = self._x
         slopes, used = np.zeros((x.size, self._value.size)), np.zeros(x.size)
-        steps = _share(self._value) * np.where(x != 0, np.abs(x), np.abs(x).max() or 1)
+        steps = self._share(self._value) * np.where(x != 0, np.abs(x), np.abs(x).max() or 1)
         for _ in range(_ROUNDS):
             for i in np.flatnonzero((steps > _FAR_OFF * used) | (steps < used / _FAR_OFF)):
                 rise, sign = self._finite_rise(np.where(np.arange(x.size) == i, steps[i], 0))

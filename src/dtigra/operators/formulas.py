@@ -10,7 +10,7 @@ from typing import Any, NamedTuple, NoReturn
 import numpy as np
 
 from dtigra.arrays import Array, Vector
-from dtigra.checks.arrays import ArrayOf
+from dtigra.checks.arrays import ArrayOf, check_real
 from dtigra.kernels.fused import Fused
 from dtigra.spaces import Space, flat, shaped
 
@@ -27,6 +27,7 @@ class Formulas(NamedTuple):
     linearize: Callable[[Vector], tuple[Vector, LinearMap]] = _unwritten  # `adapt` fills it in
     tangent: Callable[[Vector, Vector], LinearMap] | None = None
     tangents: Callable[[Vector, Vector], Vector] | None = None  # for directions in columns
+    jacobian: Callable[[Vector], Any] | None = None  # F'(x) as a real matrix, dense or sparse
     compiled: Callable[[], Fused] | None = None  # makes F in a form for a compiled loop
     is_affine: bool = False  # F is a matrix, a basis or a shift
 
@@ -60,9 +61,39 @@ def received_columns(space: Space, name: str, values: Any, count: int | None = N
     """The inverse of `handed_columns`."""
     stack = ArrayOf((*space.shape, count), space.dtype).check(name, values)
     rows = stack.reshape(space.size, stack.shape[-1])
-    if space.dtype is complex:
-        return np.stack([rows.real, rows.imag], axis=1).reshape(2 * space.size, rows.shape[1])
-    return rows
+    return _real_rows(rows) if space.dtype is complex else rows
+
+
+def received_matrix(domain: Space, codomain: Space, name: str, values: Any) -> Any:
+    """A checked copy of a matrix, as a map between real vectors. A sparse one stays sparse."""
+    shape = codomain.size, domain.size
+    is_sparse = hasattr(type(values), "nnz")
+    if not is_sparse:
+        values = ArrayOf(None, codomain.dtype).check(name, values)
+    if values.shape != shape:
+        raise ValueError(
+            f"{name} has shape {values.shape}; it must have shape {shape}, with a row for each "
+            "datum and a column for each unknown"
+        )
+    if is_sparse:
+        return _real_sparse(codomain, name, values)
+    return _real_rows(values) if codomain.dtype is complex else values
+
+
+def _real_rows(rows: Array) -> Vector:
+    """The real and the imaginary part of each row, in turn."""
+    return np.stack([rows.real, rows.imag], axis=1).reshape(2 * len(rows), rows.shape[1])
+
+
+def _real_sparse(codomain: Space, name: str, matrix: Any) -> Any:
+    from scipy import sparse  # only here, as SciPy is slow to import
+
+    if codomain.dtype is float:
+        check_real(name, matrix.dtype)
+        return sparse.csr_array(matrix, dtype=float, copy=True)
+    matrix = sparse.csr_array(matrix, dtype=complex)
+    in_turn = np.arange(2 * codomain.size).reshape(2, -1).T.ravel()
+    return sparse.vstack([matrix.real, matrix.imag], format="csr")[in_turn]
 
 
 def checked_pair(operator: Any, pair: Any) -> tuple[Array, Any]:
@@ -127,12 +158,21 @@ class Functions(NamedTuple):
     forward: Any
     adjoint: Any
     derivative: Any
+    jacobian: Any = None
 
     def formulas(self) -> Formulas:
-        return Formulas(self.linearize, None if self.derivative is None else self.tangent)
+        return Formulas(
+            self.linearize,
+            tangent=None if self.derivative is None else self.tangent,
+            jacobian=None if self.jacobian is None else self.matrix,
+        )
+
+    def matrix(self, x: Vector) -> Any:
+        given = self.jacobian(handed(self.domain, x))
+        return received_matrix(self.domain, self.codomain, "jacobian(x)", given)
 
     def linearize(self, x: Vector) -> tuple[Vector, LinearMap]:
-        domain, codomain, forward, pull, _ = self
+        domain, codomain, forward, pull, _, _ = self
 
         def adjoint(r: Vector) -> Vector:
             given = pull(handed(domain, x), handed(codomain, r))

@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,10 +14,11 @@ from dtigra.spaces import Space
 
 
 class Tally:
-    """The calls that one operator got: of F, of F' and of F'*, one each."""
+    """The calls that one operator got: of F, of F', of F'* and of the Jacobian, one each."""
 
     def __init__(self) -> None:
         self.calls = 0
+        self.bad_jacobians = 0  # those with NaN or infinity, where F was finite
         self.compiled = np.zeros(1, dtype=np.int64)  # compiled code can count only in an array
 
     @property
@@ -33,6 +34,7 @@ class Factor(NamedTuple):
     formulas: Formulas
     has_adjoint: bool
     tally: Tally
+    permit: Callable[[int], None] | None = None  # asked before so many calls; it may raise
 
 
 class Linearisation(ABC):
@@ -55,6 +57,31 @@ class Linearisation(ABC):
     def tangents(self, directions: Vector) -> Vector:
         """F'(x) h for each column h."""
 
+    def by_jacobian(self) -> "Linearisation":
+        """The same, but with all products taken from a Jacobian, wherever one is given."""
+        return self
+
+
+class OfMatrix(Linearisation):
+    """From F'(x) as a matrix, dense or sparse. Products with it are no evaluations."""
+
+    def __init__(self, factor: Factor, value: Vector, matrix: Any) -> None:
+        self._value, self._matrix = value, matrix
+        self._reweight = factor.codomain.weight / factor.domain.weight
+
+    @property
+    def value(self) -> Vector:
+        return self._value
+
+    def adjoint(self, r: Vector) -> Vector:
+        return self._reweight * np.asarray(r @ self._matrix)
+
+    def tangent(self, h: Vector) -> Vector:
+        return np.asarray(self._matrix @ h)
+
+    def tangents(self, directions: Vector) -> Vector:
+        return np.asarray(self._matrix @ directions)
+
 
 class OfFactor(Linearisation):
     """From an operator's formulas, and from finite differences for those that it lacks.
@@ -68,44 +95,53 @@ class OfFactor(Linearisation):
         """Give `value` if F(x) is known, which may save an evaluation."""
         self._factor, self._x, self._value = factor, x, value
 
+    def _count(self, calls: int = 1) -> None:
+        if self._factor.permit:
+            self._factor.permit(calls)
+        self._factor.tally.calls += calls
+
     @property
     def value(self) -> Vector:
         if self._value is None:
-            self._factor.tally.calls += 1
+            self._count()
             self._value, self._pull = self._factor.formulas.linearize(self._x)
         return self._value
 
     @cached_property
-    def matrix(self) -> Vector | None:
-        """F'(x), if it is held as a matrix. Products with it are no evaluations.
+    def _by_matrix(self) -> OfMatrix:
+        """Without a Jacobian, the matrix takes a call of F' or of F for each unknown."""
+        formulas, value = self._factor.formulas, self.value
+        if formulas.jacobian:
+            self._count()
+            matrix = formulas.jacobian(self._x)
+            if np.isfinite(value).all() and not np.isfinite(matrix.sum()):
+                self._factor.tally.bad_jacobians += 1
+        elif formulas.tangent:
+            matrix = np.array([self.tangent(unit) for unit in np.eye(self._x.size)]).T
+        else:
+            matrix = self._differences().jacobian()
+        return OfMatrix(self._factor, value, matrix)
 
-        It is for an operator without an adjoint, at a call of F or of F' for each unknown.
-        """
-        if self._factor.has_adjoint:
-            return None
-        if self._factor.formulas.tangent:
-            return np.array([self.tangent(unit) for unit in np.eye(self._x.size)]).T
-        return self._differences().jacobian()
+    def by_jacobian(self) -> Linearisation:
+        return self._by_matrix if self._factor.formulas.jacobian else self
 
     def adjoint(self, r: Vector) -> Vector:
-        factor = self._factor
-        if not factor.has_adjoint:
-            assert self.matrix is not None
-            return factor.codomain.weight / factor.domain.weight * (r @ self.matrix)
+        if not self._factor.has_adjoint:
+            return self._by_matrix.adjoint(r)
         if self._pull is None:  # F(x) was given, or has not been asked for
-            factor.tally.calls += 1
-            self._value, self._pull = factor.formulas.linearize(self._x)
-        factor.tally.calls += 1
+            self._count()
+            self._value, self._pull = self._factor.formulas.linearize(self._x)
+        self._count()
         return self._pull(r)
 
     def tangent(self, h: Vector) -> Vector:
         if self._factor.formulas.tangent:
-            self._factor.tally.calls += 1
+            self._count()
         return self._slope(h)
 
     def tangents(self, directions: Vector) -> Vector:
         if at_once := self._factor.formulas.tangents:
-            self._factor.tally.calls += directions.shape[1]
+            self._count(directions.shape[1])
             return at_once(self._x, directions)
         slopes = np.empty((self._factor.codomain.size, directions.shape[1]))
         for k, h in enumerate(directions.T):
@@ -114,11 +150,11 @@ class OfFactor(Linearisation):
 
     @cached_property
     def _slope(self) -> Callable[[Vector], Vector]:
-        domain, codomain, formulas, _, _ = self._factor
+        domain, codomain, formulas, has_adjoint, *_ = self._factor
         if formulas.tangent:
             return formulas.tangent(self._x, self.value)
-        if self.matrix is not None:
-            return self.matrix.__matmul__
+        if formulas.jacobian or not has_adjoint:
+            return self._by_matrix.tangent
         differences = self._differences()
         r = np.random.default_rng(0).standard_normal(codomain.size)
         steps = differences.steps(domain.weight / codomain.weight * self.adjoint(r))
@@ -149,3 +185,6 @@ class OfChain(Linearisation):
 
     def tangents(self, directions: Vector) -> Vector:
         return self._outer.tangents(self._inner.tangents(directions))
+
+    def by_jacobian(self) -> Linearisation:
+        return OfChain(self._outer.by_jacobian(), self._inner.by_jacobian(), self._reweight)

@@ -55,6 +55,7 @@ def _well_formed(method: Choice, result: Result, domain: Space) -> Result:
             float(result.residual),
             tuple(others),
             str(result.message),
+            result.delta,
         )
     except (TypeError, ValueError) as error:
         raise PluginError(

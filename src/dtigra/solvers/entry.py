@@ -12,9 +12,10 @@ from typing import Annotated, Any, Concatenate, ParamSpec, Protocol
 
 from dtigra.checks.annotations import checked_arguments, named_arguments
 from dtigra.declaring import NEEDS_P_ABOVE_1, check_p
+from dtigra.operators.adapted import Adapted
 from dtigra.operators.base import adapt
 from dtigra.problem import NO_DELTA, PlainProblem, Problem, check_is_problem, plain
-from dtigra.solvers.result import Iterate, Result, SparseCallback, quiet_overflow
+from dtigra.solvers.result import Iterate, Result, SparseCallback, Status, quiet_overflow
 from dtigra.solvers.steps import CappedStep
 from dtigra.solvers.variables import Variables
 from dtigra.spaces import finite_member
@@ -22,6 +23,7 @@ from dtigra.spaces import finite_member
 Arguments = ParamSpec("Arguments")
 
 SmoothProblem = Annotated[PlainProblem, NEEDS_P_ABOVE_1]  # for steps in the dual space
+AnyProblem = Annotated[PlainProblem, "delta may be None"]  # for a solver that can choose α itself
 
 
 class Solver(Protocol[Arguments]):
@@ -33,6 +35,7 @@ class Solver(Protocol[Arguments]):
 def entry(solver: Callable[Concatenate[PlainProblem, Arguments], Result]) -> Solver[Arguments]:
     """Make `solver(problem, x0, …)` a public function. Its limits are those of its annotations."""
     signature = inspect.signature(solver)
+    needs_delta = signature.parameters["problem"].annotation != AnyProblem
 
     @wraps(solver)
     @quiet_overflow
@@ -40,7 +43,7 @@ def entry(solver: Callable[Concatenate[PlainProblem, Arguments], Result]) -> Sol
         given = named_arguments(solver, *arguments, **keywords)
         check_is_problem(problem := given.pop("problem"))
         check_p(solver, solver.__name__, problem.p)
-        if problem.delta is None and given.get("alpha") is None:
+        if needs_delta and problem.delta is None and given.get("alpha") is None:
             raise ValueError(NO_DELTA + ", or give alpha" * ("alpha" in signature.parameters))
         needs_start = signature.parameters["x0"].default is not None
         if needs_start or given.get("x0") is not None:
@@ -75,7 +78,15 @@ def _in_plain_variables(
         x=variables.x(result.x),
         alternatives=tuple(map(variables.x, result.alternatives)),
         evaluations=operator.evaluations,
+        message=_on_jacobians(operator, result) + result.message,
+        delta=result.delta if problem.delta is None else problem.delta,
     )
+
+
+def _on_jacobians(operator: Adapted, result: Result) -> str:
+    if result.status == Status.CONVERGED or not operator.bad_jacobians:
+        return ""
+    return "jacobian(x) held NaN or infinity where F(x) was finite, which may be the cause. "
 
 
 class _Translated(SparseCallback):

@@ -121,11 +121,12 @@ class Result:
     alpha: float  # the last α
     levels: int  # j*; 1 for a method without levels
     iterations: int  # k*, the steps over all levels
-    evaluations: int  # the calls that the operator got: of F, F' or F'*, one each
+    evaluations: int  # the calls that the operator got: of F, F', F'* or a Jacobian, one each
     residual: float  # ‖F(x) - data‖
     # Other minimisers that fit the data too, the lowest functional first.
     alternatives: tuple[Vector, ...] = field(default=(), repr=False)
     message: str = field(default="", repr=False)  # what happened; by default the status's message
+    delta: float | None = None  # the δ that was given, or else the noise that `solve` found
 
     def __post_init__(self) -> None:
         if not self.message or self.message in _MESSAGES.values():  # as after `replace`
@@ -162,6 +163,5 @@ class Result:
             raise ValueError(f"{NO_DELTA}, or give alpha")
         residual = min(math.inf, residual)  # never NaN
         status = Status.CONVERGED if is_done else Status.STALLED
-        return cls(
-            x, status if residual < math.inf else Status.DIVERGED, alpha, 1, *counts, residual
-        )
+        status = status if residual < math.inf else Status.DIVERGED
+        return cls(x, status, alpha, 1, *counts, residual, delta=problem.delta)

@@ -1,13 +1,13 @@
 """`solve`, which is ours and not the paper's. docs/solve.md explains it.
 
-It has four parts. Each is a set of functions of an `Objective`, which never changes and
-gives a `Point` for each x.
+It has three parts, and each is chosen once.
 
-    where to start             starts.py, and scouts.py for sparse starts
-    how to minimise one level  level.py, by proximal.py or gauss_newton.py
-    how to choose α            alpha.py
-    what to say of the answer  verdict.py, and minima.py for the ranking
+    the rule for α        rules.py: a given α, a given δ, or neither
+    the minimiser         level.py: proximal.py, gauss_newton.py or linear_model.py
+    the starts            plans.py: a table from the kind of problem to its stages of attempts.py
 
-attempts.py says which starts are followed, and solve.py puts it all together. No rule compares a
-number that has units with a constant.
+search.py runs the plan, ranks the minima by minima.py, and takes its words from verdict.py. The
+rules rest on path.py, which follows the minimiser along α, and on validation.py and plateau.py,
+which tell noise from signal. All work on an `Objective`, which gives a `Point` for each x. No rule
+compares a number that has units with a constant.
 """

@@ -1,7 +1,6 @@
-"""Which starts are followed, and in what order. That depends on the kind of problem."""
+"""The stages of a search. Each makes attempts from one kind of start; plans.py orders them."""
 
-from collections.abc import Iterator
-from dataclasses import replace
+from collections.abc import Callable, Iterator
 from functools import cached_property
 from itertools import islice
 from typing import NamedTuple
@@ -10,18 +9,21 @@ import numpy as np
 
 from dtigra.arrays import Vector
 from dtigra.solvers.automatic import starts
-from dtigra.solvers.automatic.alpha import Candidate, Goal, fit_first, follow, lower_alpha
-from dtigra.solvers.automatic.level import ROUGH
-from dtigra.solvers.automatic.objective import Objective
-from dtigra.solvers.automatic.point import Point
+from dtigra.solvers.automatic.path import Candidate, plain_fit
+from dtigra.solvers.automatic.rules import Rule
 from dtigra.solvers.automatic.scouts import is_sparse, scouts
-from dtigra.solvers.automatic.verdict import distance, looks_stuck
+from dtigra.solvers.automatic.terrain import Terrain
+from dtigra.solvers.automatic.verdict import distance
+from dtigra.solvers.automatic.ways import fit_first, follow, on_linear_models
 
-ATTEMPTS = 12  # from directions of our own
+DIRECTIONS = 12  # of our own, in all stages together
 LEFT_OUT = 0.25, 0.75, 0  # in turn, this share of the windows, as narrow ones can mislead
 SPREADS = (0.1, 0.2, 0.4, 0.8, 1.6) * 8  # of the logarithms of further starts around x0
+NEAR = 0.9  # of the signal: a start with a smaller residual explains something
+FAR = 5  # times the aim: a path that ends above this has not just reached the noise
 SCOUTS = 32, 64, 128, 256  # in each round
 SCOUTED = 0.03  # of the signal: a scout that fits so closely is followed, whatever δ is
+SCOUTS_SHARE = 0.9  # of the budget; the rest is kept for the answer
 
 
 class Attempt(NamedTuple):
@@ -29,122 +31,131 @@ class Attempt(NamedTuple):
     is_conclusive: bool = False  # there is no reason to search on
 
 
-class Terrain:
-    """What kind of problem this is. A question that costs evaluations is asked when it matters."""
+class Attempts:
+    def __init__(self, terrain: Terrain, rule: Rule, x0: Vector | None) -> None:
+        self.terrain, self.objective, self.rule, self.x0 = terrain, terrain.objective, rule, x0
 
-    def __init__(self, objective: Objective, zero: Point) -> None:
-        self.objective, self.zero = objective, zero
-        self.windows = list(objective.operator.windows())
-        self.lacks_data = objective.data.size < objective.unknowns and objective.p < 2
-        self.suits_scouts = not (objective.is_small or self.windows or objective.p == 2)
-        # A fit that the gradient at zero leads to is trusted, unless a search is cheap or advised.
-        self.leads_from_zero = starts.has_slope(zero) and not (self.windows or objective.is_small)
+    def _judged(self, found: Candidate, is_good: bool) -> Attempt:
+        return Attempt(found, is_good and not self.terrain.is_suspect(found.point.x))
+
+    # From the user's start
+
+    def around_x0(self) -> Iterator[Attempt]:
+        """Few unknowns are usually parameters, whose start gives their signs and rough sizes."""
+        if (x0 := self.x0) is None:
+            return
+        random = np.random.default_rng(0)
+        others = [(follow, 0), *((fit_first, spread) for spread in SPREADS)] if x0.any() else []
+        for way, spread in [(fit_first, 0), *others]:
+            found = way(self.objective, x0 * np.exp(random.normal(0, spread, x0.size)), self.rule)
+            yield self._judged(found, found.fits)
+
+    def from_x0(self) -> Iterator[Attempt]:
+        """A start that explains little of the data is trusted for its direction at most."""
+        return self._from_x0(lambda: self.terrain.is_convex)
+
+    def from_x0_if_near(self) -> Iterator[Attempt]:
+        return self._from_x0(lambda: True)
+
+    def _from_x0(self, has_better_start: Callable[[], bool]) -> Iterator[Attempt]:
+        objective, rule, near = self.objective, self.rule, NEAR * self.objective.signal
+        if self.x0 is None:
+            return
+        if (point := objective.at(self.x0)).residual < near:
+            found = rule.from_near(objective, point)
+            yield self._judged(found, found.fits)
+            return
+        noise = max(rule.noise, rule.aim / starts.WINDOW_TAU)  # no closer than the rule asks
+        x = starts.through_windows(
+            objective, self.x0, self.terrain.windows_from(LEFT_OUT[0]), noise
+        )
+        if has_better_start() and not objective.at(x).residual < near:
+            return
+        found = follow(objective, x, rule)
+        yield self._judged(found, rule.is_convincing(objective, found))
+
+    def one_path(self) -> Iterator[Attempt]:
+        """From x0 or zero. Jacobians are dear, so a fit is doubted only where zero is flat."""
+        objective, terrain, aim = self.objective, self.terrain, self.rule.aim
+        if self.x0 is None:
+            start, is_hopeless = terrain.zero, not terrain.has_slope
+        elif objective.is_small:  # as in `fit_first`
+            start = plain_fit(objective, self.x0, aim)
+            is_hopeless = 0 < aim < start.residual
+        else:
+            start, is_hopeless = objective.at(self.x0), False
+        if is_hopeless:
+            return
+        found = on_linear_models(objective, start, self.rule)
+        is_dense = terrain.lacks_data and not is_sparse(objective, found.point.x)
+        yield Attempt(found, found.fits and (not is_dense or terrain.has_slope))
+
+    # From directions of our own
 
     @cached_property
-    def is_convex(self) -> bool:
-        return starts.is_affine(self.objective)
+    def _paths(self) -> Iterator[Candidate]:
+        """One from each direction. The stages share them, so that none is followed twice."""
+        objective, terrain, rule = self.objective, self.terrain, self.rule
 
-    @property
-    def needs_scouts(self) -> bool:
-        """Wrong valleys are likely to fit the data too, or the gradient gives no first hint."""
-        is_blind = self.lacks_data or not starts.has_slope(self.zero)
-        return self.suits_scouts and is_blind and not self.is_convex
+        def path(number: int, direction: Vector) -> Candidate:
+            windows = terrain.windows_from(LEFT_OUT[number % len(LEFT_OUT)])
+            x = starts.through_windows(objective, direction, windows, rule.noise)
+            return follow(objective, x, rule)
 
-    def windows_from(self, share: float) -> list[Vector]:
-        return self.windows[int(share * len(self.windows)) :]
+        return map(path, range(DIRECTIONS), starts.directions(terrain.zero))
 
-    def is_suspect(self, x: Vector) -> bool:
-        """With fewer data than unknowns, almost any valley holds a fit that is not sparse."""
-        return self.lacks_data and not is_sparse(self.objective, x) and not self.is_convex
+    def directions(self) -> Iterator[Attempt]:
+        return map(Attempt, self._paths)
 
-    def is_worth_fitting_first(self, found: Candidate, goal: Goal) -> bool:
-        """Not if that would end in a false minimum, or fit only noise."""
-        can_fit_noise = 2 * self.objective.unknowns > self.objective.data.size
-        is_far = found.point.residual > 5 * goal.residual
-        has_traps = self.windows or self.needs_scouts
-        return not (found.fits or has_traps) and (is_far or not can_fit_noise)
+    def three_directions(self) -> Iterator[Attempt]:
+        return islice(self.directions(), 3)
 
+    def downhill(self) -> Iterator[Attempt]:
+        """The first direction. If that is the gradient at zero, a good fit from it is trusted."""
+        for found in self._both_ways(next(self._paths), self.x0):
+            is_led = self.terrain.has_slope and self.rule.is_convincing(self.objective, found)
+            yield self._judged(found, is_led)
 
-def _near_parameters(terrain: Terrain, x0: Vector, goal: Goal) -> Iterator[Attempt]:
-    """Few unknowns are usually parameters, whose start gives their signs and rough sizes."""
-    random, objective = np.random.default_rng(0), terrain.objective
-    others = [(follow, 0), *((fit_first, spread) for spread in SPREADS)] if x0.any() else []
-    for way, spread in [(fit_first, 0), *others]:
-        found = way(objective, x0 * np.exp(random.normal(0, spread, x0.size)), goal)
-        is_trusted = found.fits and not terrain.is_suspect(found.point.x)
-        yield Attempt(found, is_trusted or terrain.is_convex)
+    def directions_both_ways(self) -> Iterator[Attempt]:
+        for number, found in enumerate(self._paths):
+            yield from map(Attempt, self._both_ways(found, None if number else self.x0))
 
+    def _both_ways(self, found: Candidate, x0: Vector | None) -> Iterator[Candidate]:
+        """The end of a path. If it failed, also a fit without penalty, unless that fits noise."""
+        objective = self.objective
+        yield found
+        can_fit_noise = 2 * objective.unknowns > objective.data.size
+        is_far = found.point.residual > FAR * max(self.rule.aim, self.rule.noise)
+        if not found.fits and (is_far or not can_fit_noise):
+            x = found.point.x if x0 is None else x0
+            yield fit_first(objective, x, self.rule)._replace(plateau=found)
 
-def _from_directions(
-    terrain: Terrain, x0: Vector | None, goal: Goal, noise: float
-) -> Iterator[Attempt]:
-    objective = terrain.objective
-    for number, direction in enumerate(islice(starts.directions(terrain.zero), ATTEMPTS)):
-        windows = terrain.windows_from(LEFT_OUT[number % len(LEFT_OUT)])
-        x = starts.through_windows(objective, direction, windows, noise)
-        found, is_first = follow(objective, x, goal), number == 0
-        if (objective.is_small or is_first) and terrain.is_worth_fitting_first(found, goal):
-            yield Attempt(found)
-            found = fit_first(objective, x0 if is_first and x0 is not None else found.point.x, goal)
-        is_fit = not looks_stuck(objective, found.point) if goal.alpha else found.fits
-        is_led = is_first and terrain.leads_from_zero and is_fit
-        yield Attempt(
-            found, (is_led and not terrain.is_suspect(found.point.x)) or terrain.is_convex
-        )
+    # From spikes
 
+    def scouts(self) -> Iterator[Attempt]:
+        """Follow each scout that fits. After a round, follow its best, and then a direction."""
+        objective = self.objective.within(self.objective.budget.part(SCOUTS_SHARE))
+        enough = max(1.1 * self.rule.noise, SCOUTED * objective.signal)
+        reports = scouts(objective, self.terrain.zero, enough)
+        for count in SCOUTS:
+            unfitted = []
+            for report in islice(reports, count):
+                if not report.fits:
+                    unfitted.append(report)
+                    continue
+                found = follow(objective, report.x, self.rule)
+                # For p > 1 the minimiser is less sparse than the scout that found its valley.
+                sparsest = report.x if distance(found.point.x, report.x) < 0.5 else found.point.x
+                yield Attempt(found, found.fits and is_sparse(objective, sparsest))
+            if unfitted:
+                found = follow(objective, min(unfitted, key=lambda each: each.score).x, self.rule)
+                is_good = self.rule.is_convincing(objective, found)
+                yield Attempt(found, is_good and is_sparse(objective, found.point.x))
+            yield from islice(self.directions(), 1)
 
-def _from_scouts(
-    terrain: Terrain, goal: Goal, noise: float, others: Iterator[Attempt]
-) -> Iterator[Attempt]:
-    """Follow each scout that fits. After a round, follow its best, and then one of the `others`."""
-    # Scouts could go on for long, so they leave a part of the budget for the answer.
-    objective = replace(terrain.objective, budget=0.9 * terrain.objective.budget)
-    enough = max(1.1 * noise, SCOUTED * objective.signal)
-    reports = scouts(objective, terrain.zero, enough)
-    for count in SCOUTS:
-        unfitted = []
-        for report in islice(reports, count):
-            if not report.fits:
-                unfitted.append(report)
-                continue
-            found = follow(objective, report.x, goal)
-            # For p > 1 the minimiser is less sparse than the scout that found its valley.
-            sparsest = report.x if distance(found.point.x, report.x) < 0.5 else found.point.x
-            yield Attempt(found, found.fits and is_sparse(objective, sparsest))
-        if unfitted:
-            found = follow(objective, min(unfitted, key=lambda each: each.score).x, goal)
-            is_fit = found.fits and not goal.alpha
-            yield Attempt(found, is_fit and is_sparse(objective, found.point.x))
-        yield from islice(others, 1)
+    def scouts_if_flat(self) -> Iterator[Attempt]:
+        if not self.terrain.has_slope and self.objective.p < 2:
+            yield from self.scouts()
 
 
-def _from_start(terrain: Terrain, x0: Vector, goal: Goal, noise: float) -> Iterator[Attempt]:
-    """A start that explains little of the data is trusted for its direction at most."""
-    objective, near = terrain.objective, 0.9 * terrain.objective.signal
-    point = objective.at(x0)
-    if (is_near := point.residual < near) and goal.alpha:  # a warm start
-        found = lower_alpha(objective, Candidate(point, goal.alpha, False), goal, ROUGH)
-    elif is_near:
-        found = follow(objective, x0, goal)
-    else:
-        windows = terrain.windows_from(LEFT_OUT[0])
-        noise = max(noise, goal.residual / starts.WINDOW_TAU)  # no closer than the goal asks
-        x = starts.through_windows(objective, x0, windows, noise)
-        if (terrain.needs_scouts or terrain.is_convex) and not objective.at(x).residual < near:
-            return
-        found = follow(objective, x, goal)
-    is_vouched = is_near or not goal.alpha  # by the user, or by the discrepancy
-    yield Attempt(found, found.fits and is_vouched and not terrain.is_suspect(found.point.x))
-
-
-def attempts(terrain: Terrain, x0: Vector | None, goal: Goal, noise: float) -> Iterator[Attempt]:
-    """First from x0, if there is one, and then from starts of our own."""
-    objective, others = terrain.objective, _from_directions(terrain, x0, goal, noise)
-    if x0 is not None and objective.is_small:
-        yield from _near_parameters(terrain, x0, goal)
-    elif x0 is not None:
-        yield from _from_start(terrain, x0, goal, noise)
-    if terrain.suits_scouts:
-        yield from islice(others, 0 if terrain.needs_scouts else 4)
-        yield from _from_scouts(terrain, goal, noise, others)
-    yield from others
+Stage = Callable[[Attempts], Iterator[Attempt]]

@@ -17,20 +17,6 @@ from dtigra.solvers.automatic.proximal import curvature_at, proximal_point
 from dtigra.solvers.damped_newton import newton_steps
 
 
-def _derivative(objective: Objective, point: Point) -> Vector:
-    """F'(x) as a matrix: by its rows if they are few, as F'* is exact; else by its columns."""
-    operator, (rows, columns) = objective.operator, (point.difference.size, point.x.size)
-    if rows <= 2 * columns:
-        adjoint = objective.linearize(point.x, rows).adjoint
-        ratio = operator.domain.weight / operator.codomain.weight
-        return ratio * np.array([adjoint(e) for e in np.eye(rows)])
-    objective.afford(4 + columns)  # finite differences need the most
-    matrix, d = operator.at(point.x).tangents(np.eye(columns)), point.difference
-    # The columns may be finite differences. This makes them agree with the exact gradient.
-    error = point.misfit_gradient / operator.codomain.weight - d @ matrix
-    return np.asarray(matrix + np.outer(d, error) / (d @ d or 1))
-
-
 def _revived(objective: Objective, point: Point, alpha: float) -> Point:
     """Lift the unknowns that should grow but are stuck near u_i = 0, which is stationary."""
     known = curvature_at(objective, point.x, point.curvature)
@@ -62,7 +48,7 @@ def gauss_newton_steps(
 
     def jacobian(u: Vector) -> Vector:
         slopes = 1.0 if p == 2 else 2 / p * np.abs(signed_power(u, 2 / p - 1))  # dx_i / du_i
-        misfit = weights[:, None] * _derivative(objective, latest) * slopes
+        misfit = weights[:, None] * objective.matrix(latest) * slopes
         return np.vstack([misfit, root * np.eye(u.size)])
 
     share = point.residual * point.residual / (2 * point.functional(alpha) or 1)

@@ -6,12 +6,14 @@ from itertools import islice
 from typing import NamedTuple
 
 from dtigra.solvers.automatic.gauss_newton import gauss_newton_steps
+from dtigra.solvers.automatic.linear_model import model_steps
 from dtigra.solvers.automatic.objective import Objective
 from dtigra.solvers.automatic.point import Point
 from dtigra.solvers.automatic.proximal import proximal_steps
 
 PATIENCE, CREEP = 10, 0.99  # a fit is given up if so many steps leave this much of the residual
 SHRUNK = 1e-6  # a penalty this far below the level's first means that x is falling to zero
+ZEROS_BY_NEWTON = 50  # steps; at p = 1 they only ever approach the zeros
 
 
 class Effort(NamedTuple):
@@ -28,6 +30,8 @@ ONWARD = Effort(tolerance=3e-3, steps=100)
 DISTINCT = Effort(tolerance=3e-3, steps=1000)
 ACCURATE = Effort(tolerance=1e-4, steps=1000)
 EXACT_ZEROS = Effort(tolerance=3e-3, steps=2000, violation=8e-3)
+ON_MODEL = Effort(tolerance=5e-3, steps=500, violation=0.3)
+ON_SMALL_MODEL = Effort(tolerance=1e-4, steps=50)
 OPTIMAL = Effort(tolerance=1e-3, steps=20_000, violation=2e-3)
 
 
@@ -45,18 +49,26 @@ def _run(steps: Iterator[Point], point: Point, effort: Effort) -> Point:
     return point
 
 
-def minimise(
-    objective: Objective, point: Point, alpha: float, effort: Effort, is_dense: bool = False
-) -> Point:
-    """Go downhill from `point`. With few unknowns or `is_dense`, use the whole of F'(x)."""
+def minimise(objective: Objective, point: Point, alpha: float, effort: Effort) -> Point:
+    """Go downhill from `point`."""
     objective.progress.level(point, alpha)
     if not 0 < point.functional(alpha) < math.inf:
         return point
-    if is_dense or objective.is_small:
+    if objective.is_dense or objective.is_small:
         tolerance = effort.tolerance if effort.violation == math.inf else 1e-7
         steps = gauss_newton_steps(objective, point, alpha, tolerance)
-        point = _run(steps, point, effort)
+        point = _run(islice(steps, ZEROS_BY_NEWTON if point.p == 1 else None), point, effort)
         if not point.violation(alpha) > effort.violation:  # only proximal steps give exact zeros
             return point
-    steps = proximal_steps(objective, point, alpha, effort.tolerance, effort.violation)
-    return _run(steps, point, effort)
+    tests = effort.tolerance, effort.violation
+    if objective.operator.has_jacobian and objective.window is None:
+        return _run(model_steps(objective, point, alpha, *tests, minimise_model), point, effort)
+    return _run(proximal_steps(objective, point, alpha, *tests), point, effort)
+
+
+def minimise_model(model: Objective, point: Point, alpha: float) -> Point:
+    """Steps on a linear model are free. They go on until they have gained most of what they can."""
+    if model.is_small and model.p > 1:  # Levenberg–Marquardt does not stop short
+        return minimise(model, point, alpha, ON_SMALL_MODEL)
+    violation = min(ON_MODEL.violation, point.violation(alpha) / 5)
+    return minimise(model, point, alpha, ON_MODEL._replace(violation=violation))

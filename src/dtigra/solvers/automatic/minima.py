@@ -4,10 +4,11 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from dtigra.solvers.automatic.alpha import Candidate, Goal, lower_alpha, polish
 from dtigra.solvers.automatic.level import CLOSE, DISTINCT, minimise
 from dtigra.solvers.automatic.objective import Objective
+from dtigra.solvers.automatic.path import Candidate
 from dtigra.solvers.automatic.point import Point
+from dtigra.solvers.automatic.rules import Rule
 from dtigra.solvers.automatic.verdict import FEW_DATA, distance, looks_stuck
 
 NEAR = 0.05  # the relative distance within which two answers are the same
@@ -44,10 +45,10 @@ def _is_better(objective: Objective, new: Candidate, best: Candidate) -> bool:
     )
 
 
-def tally(objective: Objective, minima: list[Minimum], new: Candidate, goal: Goal) -> list[Minimum]:
+def tally(objective: Objective, minima: list[Minimum], new: Candidate, rule: Rule) -> list[Minimum]:
     """The minima with one more attempt. The best comes first."""
-    if new.fits:
-        new = lower_alpha(objective, new, goal, CLOSE)
+    if new.fits and not new.is_polished:
+        new = rule.confirm(objective, new, rule.aim)
     for k, (known, visits) in enumerate(minima):
         if _is_same(objective, new, known):
             return [*minima[:k], Minimum(known, visits + 1), *minima[k + 1 :]]
@@ -57,7 +58,7 @@ def tally(objective: Objective, minima: list[Minimum], new: Candidate, goal: Goa
 
 def is_agreed(objective: Objective, minima: Sequence[Minimum]) -> bool:
     """Enough attempts have reached the best minimum, and it fits or leaves only noise."""
-    (point, _, fits), visits = minima[0]
+    (point, _, fits, *_), visits = minima[0]
     if fits and visits == 2 and len(minima) == 1 and not objective.is_small:
         return True  # no sign of a second valley
     is_noise = point.difference.size >= FEW_DATA and not looks_stuck(objective, point)
@@ -73,7 +74,7 @@ def is_behind_ridge(objective: Objective, point: Point, other: Point, alpha: flo
 
 
 def rivals(
-    objective: Objective, answer: Candidate, others: Sequence[Candidate], goal: Goal
+    objective: Objective, answer: Candidate, others: Sequence[Candidate], rule: Rule
 ) -> list[Candidate]:
     """Those of `others` that are other minima at the answer's α, and not just unfinished runs.
 
@@ -89,18 +90,21 @@ def rivals(
             for known in distinct
         ):
             distinct.append(point)
-            kept.append(lower_alpha(objective, Candidate(point, alpha, False), goal, CLOSE))
+            kept.append(
+                rule.confirm(objective, answer._replace(point=point, is_polished=False), rule.goal)
+            )
     kept = [each for each in kept if each.fits and distance(each.point.x, answer.point.x) > NEAR]
     return sorted(kept, key=lambda each: each.point.functional(alpha))
 
 
 def podium(
-    objective: Objective, fitting: Sequence[Candidate], delta: float, goal: Goal
+    objective: Objective, fitting: Sequence[Candidate], rule: Rule
 ) -> Iterator[list[Candidate]]:
     """The answer and then its alternatives, in ever better versions, as the budget may end."""
-    yield [answer := polish(objective, fitting[0], delta, goal)]
-    others = rivals(objective, answer, fitting[1:], goal)
+    answer = fitting[0] if fitting[0].is_polished else rule.polish(objective, fitting[0])
+    yield [answer]
+    others = rivals(objective, answer, fitting[1:], rule)
     yield [answer, *others]
     if others and others[0].point.functional(answer.alpha) < answer.point.functional(answer.alpha):
-        better = polish(objective, others[0], delta, goal)
-        yield [better, *rivals(objective, better, [answer, *others[1:]], goal)]
+        better = rule.polish(objective, others[0])
+        yield [better, *rivals(objective, better, [answer, *others[1:]], rule)]

@@ -1,52 +1,62 @@
-"""Φ_α as every part of `solve` sees it, with the account of the work that is done."""
+"""Φ_α as every part of `solve` sees it."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from dtigra.arrays import Vector
-from dtigra.kernels.powers import dot
+from dtigra.kernels.powers import TINY, dot
 from dtigra.operators.adapted import Adapted
 from dtigra.operators.linearisation import Linearisation
 from dtigra.problem import PlainProblem
+from dtigra.solvers.automatic.budget import Budget
 from dtigra.solvers.automatic.point import Point
-from dtigra.solvers.automatic.progress import Progress
-from dtigra.solvers.automatic.units import Units
+from dtigra.solvers.automatic.progress import Unrecorded
 from dtigra.spaces import duality_map, flat_norm
 
 FEW_UNKNOWNS = 16  # up to here, the whole of F'(x) is cheap
 MANY_UNKNOWNS = 2**14  # beyond this, time and memory count for more than the last digits
-
-
-class OutOfBudget(Exception):
-    pass
+LARGEST_MATRIX = 10**6  # entries that we are ready to factorise, where steps alone have failed
 
 
 @dataclass(frozen=True, eq=False)
 class Objective:
-    """Evaluates the problem within a budget. `eased` gives an easier one."""
+    """Evaluates the problem, and raises OutOfBudget in place of an evaluation too many."""
 
     operator: Adapted
     data: Vector
     p: float
-    budget: float
-    progress: Progress  # which the parts write to, and never read
+    budget: Budget
+    progress: Unrecorded  # which the parts write to, and never read
     to_explain: Vector  # data - F(0)
     window: Vector | None = None  # weights on the data
+    # The latest Jacobian, by its x. Several parts may ask for it in turn.
+    held: dict[bytes, Linearisation] = field(default_factory=dict)
+    matrices: list[Vector] = field(default_factory=list)  # likewise the latest of `matrix`
+    is_dense: bool = False  # the steps are to use the whole of F'(x), however many the unknowns
 
     @classmethod
     def of(
-        cls, problem: PlainProblem, budget: float = math.inf, progress: Progress | None = None
+        cls, problem: PlainProblem, budget: Budget | None = None, progress: Unrecorded | None = None
     ) -> "Objective":
         operator, data = problem.operator, problem.data
+        budget = budget or Budget(operator)
+        limited = operator.limited(budget.permit)
         rest = data - operator.at(np.zeros(operator.domain.size)).value
         rest = np.where(np.isfinite(rest), rest, data)  # F need not be defined at zero
-        return cls(operator, data, problem.p, budget, progress or Progress(Units(problem)), rest)
+        return cls(limited, data, problem.p, budget, progress or Unrecorded(), rest)
 
     def eased(self, window: Vector | None, p: float) -> "Objective":
-        """Its points mean nothing to any other objective, but for their x."""
+        """An easier problem. Its points mean nothing to any other objective, but for their x."""
         return replace(self, window=window, p=p)
+
+    def densely(self) -> "Objective":
+        """For steps that ill conditioning cannot slow down, if the problem's size allows them."""
+        return replace(self, is_dense=self.can_factorise)
+
+    def within(self, budget: Budget) -> "Objective":
+        return replace(self, operator=self.operator.limited(budget.permit), budget=budget)
 
     @property
     def unknowns(self) -> int:
@@ -61,6 +71,10 @@ class Objective:
         return self.unknowns > MANY_UNKNOWNS
 
     @property
+    def can_factorise(self) -> bool:
+        return self.unknowns * (self.unknowns + self.data.size) <= LARGEST_MATRIX
+
+    @property
     def signal(self) -> float:
         """‖data - F(0)‖ within the window."""
         return self.norm(self.to_explain)
@@ -70,27 +84,65 @@ class Objective:
             self.operator.codomain, v if self.window is None else np.sqrt(self.window) * v
         )
 
-    def afford(self, evaluations: int) -> None:
-        if self.operator.evaluations + evaluations > self.budget:
-            raise OutOfBudget
-
-    def linearize(self, x: Vector, adjoints: int = 0) -> Linearisation:
-        """F and F' at x, if the budget lasts for F(x) and so many uses of the adjoint."""
-        self.afford(1 + adjoints)
-        return self.operator.at(x)
-
     def effect(self, x: Vector) -> Vector:
         """F(x) - F(0)."""
-        return self.linearize(x).value - (self.data - self.to_explain)
+        return self.operator.at(x).value - (self.data - self.to_explain)
+
+    def linearize(self, x: Vector) -> Linearisation:
+        """F and F' at x."""
+        return self._with_slopes(x, self._evaluate(x))
+
+    def _evaluate(self, x: Vector) -> Linearisation:
+        known = self.held.get(x.tobytes()) if self.held else None
+        return known or self.operator.at(x)
+
+    def _with_slopes(self, x: Vector, here: Linearisation) -> Linearisation:
+        if self.operator.has_jacobian:
+            self.held.clear()
+            self.held[x.tobytes()] = here = here.by_jacobian()
+        return here
 
     def at(self, x: Vector, ceiling: float = math.inf) -> Point:
         """A trial whose misfit exceeds `ceiling` is of no use, so it gets no true gradient."""
-        here = self.linearize(x, 1)
-        difference, pull, dual = here.value - self.data, np.zeros(x.size), duality_map(x, self.p)
-        residual = self.norm(difference)
+        here = self._evaluate(x)
+        return self._point(x, here, here.value - self.data, ceiling)
+
+    def with_gradient(self, trial: Point) -> Point:
+        here = self.operator.at(trial.x, trial.difference + self.data)
+        return self._point(trial.x, here, trial.difference, math.inf)
+
+    def _point(self, x: Vector, here: Linearisation, difference: Vector, ceiling: float) -> Point:
+        residual, pull, dual = self.norm(difference), np.zeros(x.size), duality_map(x, self.p)
         if residual * residual / 2 <= ceiling:
             weighted = difference if self.window is None else self.window * difference
-            pull = self.operator.domain.weight * here.adjoint(weighted)  # lp pairs without a weight
+            pull = self._with_slopes(x, here).adjoint(weighted)
+            pull = self.operator.domain.weight * pull  # lp pairs vectors without a weight
         if not math.isfinite(residual + dot(pull, pull)):
             residual = math.inf
         return Point(x, difference, residual, pull, dual, dot(dual, x), self.p)
+
+    def matrix(self, point: Point) -> Vector:
+        """F'(x)."""
+        if (known := self.known_matrix(point)) is None:
+            self.matrices[:] = [known := self._new_matrix(point)]
+        return known
+
+    def known_matrix(self, point: Point) -> Vector | None:
+        """A large F' is kept for as long as it gives the gradient, as it does for a linear F."""
+        if self.is_small or not self.matrices:
+            return None
+        known, pull = self.matrices[0], point.misfit_gradient / self.operator.codomain.weight
+        rounding = 1e-12 * np.abs(point.difference) @ np.abs(known) + TINY
+        return known if (np.abs(point.difference @ known - pull) < rounding).all() else None
+
+    def _new_matrix(self, point: Point) -> Vector:
+        """By its rows if they are few, as F'* is exact; else by its columns."""
+        operator, here = self.operator, self.linearize(point.x)
+        rows, columns, d = point.difference.size, point.x.size, point.difference
+        if rows <= 2 * columns:
+            ratio = operator.domain.weight / operator.codomain.weight
+            return ratio * np.array([here.adjoint(e) for e in np.eye(rows)])
+        matrix = here.tangents(np.eye(columns))
+        # The columns may be finite differences. This makes them agree with the exact gradient.
+        error = point.misfit_gradient / operator.codomain.weight - d @ matrix
+        return np.asarray(matrix + np.outer(d, error) / (d @ d or 1))

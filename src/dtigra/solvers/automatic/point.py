@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from dtigra.arrays import Vector
-from dtigra.kernels.powers import largest
+from dtigra.kernels.powers import dot, largest
+from dtigra.spaces import duality_map
 
 
 class Curvature(NamedTuple):
@@ -29,6 +30,10 @@ class Point(NamedTuple):
     penalty: float  # ‖x‖_p^p
     p: float
     curvature: Curvature | None = None
+
+    def with_exponent(self, p: float) -> "Point":
+        dual = duality_map(self.x, p)
+        return self._replace(dual=dual, penalty=dot(dual, self.x), p=p)
 
     def functional(self, alpha: float) -> float:
         return self.residual * self.residual / 2 + alpha / self.p * self.penalty

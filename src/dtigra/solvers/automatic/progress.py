@@ -1,22 +1,44 @@
 """The record of one call of `solve`, in the user's units."""
 
 import math
+from typing import NamedTuple
 
 from dtigra import spaces
+from dtigra.solvers.automatic.display import Display
 from dtigra.solvers.automatic.point import Point
 from dtigra.solvers.automatic.units import Units
 from dtigra.solvers.result import Callback, Iterate
 
 
-class Progress:
-    """Counts levels and steps, keeps the best fit, and shows each iterate to the callback."""
+class Unrecorded:
+    """For work on a linear model, whose points are no iterates of the user's problem."""
 
-    def __init__(self, units: Units, callback: Callback | None = None, enough: float = 0.0) -> None:
+    def level(self, point: Point, alpha: float) -> None:
+        """Minimising at α begins here."""
+
+    def step(self, point: Point, alpha: float, size: float) -> None:
+        """A step of this size has led here."""
+
+    def show(self, point: Point, alpha: float, step: float = 0.0) -> None:
+        """The point is an iterate."""
+
+
+class Fit(NamedTuple):
+    residual: float  # without any window
+    point: Point
+    alpha: float
+
+
+class Progress(Unrecorded):
+    """Counts levels and steps, keeps the best fit, and shows each iterate to the user."""
+
+    def __init__(
+        self, units: Units, enough: float, callback: Callback | None, display: Display | None
+    ) -> None:
         """Of the fits with a residual below `enough`, the latest counts as the best."""
-        self.units, self.callback, self.enough = units, callback, enough
-        self.norm = units.problem.operator.codomain.norm
+        self.units, self.enough, self.callback, self.display = units, enough, callback, display
         self.levels = self.iterations = 0
-        self.best_fit: tuple[float, Point, float] | None = None  # the residual, the point and α
+        self.best_fit: Fit | None = None
 
     def level(self, point: Point, alpha: float) -> None:
         self.levels += 1
@@ -27,16 +49,22 @@ class Progress:
         self.show(point, alpha, size)
 
     def show(self, point: Point, alpha: float, step: float = 0.0) -> None:
-        residual, units = min(math.inf, self.norm(point.difference)), self.units
-        if not self.best_fit or residual < max(self.enough, self.best_fit[0]):
-            self.best_fit = residual, point, alpha
-        if self.callback is None:
-            return
+        units, operator = self.units, self.units.problem.operator
+        residual = min(math.inf, operator.codomain.norm(point.difference))
+        if not self.best_fit or residual < max(self.enough, self.best_fit.residual):
+            self.best_fit = Fit(residual, point, alpha)
+        if self.display:
+            self.display.update(operator.evaluations, units.alpha * alpha, units.data * residual)
+        if self.callback is not None:
+            self.callback(self._iterate(point, alpha, residual, step))
+
+    def _iterate(self, point: Point, alpha: float, residual: float, step: float) -> Iterate:
+        units = self.units
         x, slope, p = units.x * point.x, units.data / units.x * units.data, point.p
         pull, gradient = slope * point.misfit_gradient, slope * point.gradient(alpha)
         alpha *= slope / math.pow(units.x, p - 1)
         dual, size = spaces.duality_map(x, p), spaces.norm(gradient, spaces.conjugate(p))
         counts = max(1, self.levels), self.iterations
-        self.callback(
-            Iterate(x, dual, units.data * residual, pull, alpha, gradient, size, *counts, step, p)
+        return Iterate(
+            x, dual, units.data * residual, pull, alpha, gradient, size, *counts, step, p
         )

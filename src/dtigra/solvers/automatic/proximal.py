@@ -30,7 +30,7 @@ FADING = 0.3  # or if the proximal step leaves less than this share of the unkno
 def column_sizes(objective: Objective, x: Vector) -> Vector:
     """About ‖F'(x) e_i‖² for each i, which is the mean of (F'(x)* z)_i² over white noise z."""
     operator, window = objective.operator, 1.0 if objective.window is None else objective.window
-    adjoint = objective.linearize(x, PROBES).adjoint
+    adjoint = objective.linearize(x).adjoint
     probes = np.random.default_rng(0).standard_normal((PROBES, operator.codomain.size))
     squares = np.mean([adjoint(z) ** 2 for z in np.sqrt(window) * probes], axis=0)
     if not (is_seen := (squares > 0) & (squares < math.inf)).any():

@@ -61,7 +61,7 @@ def spikes(objective: Objective) -> Iterator[Vector]:
         scores = np.round([cosine(k) for k in order], 6)  # so that rounding breaks no tie
     else:  # the same for a quadratic F, on average over the signs
         signs = (random.choice([-1.0, 1.0], n) * height / math.sqrt(n) for _ in range(50))
-        scores = sum((z * objective.linearize(z, 1).adjoint(wanted) for z in signs), np.zeros(n))[
+        scores = sum((z * objective.linearize(z).adjoint(wanted) for z in signs), np.zeros(n))[
             order % n
         ]
     for k in cycle(order[np.argsort(-scores, kind="stable")]):

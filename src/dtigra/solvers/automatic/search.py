@@ -1,34 +1,31 @@
-"""The course of a solve: explore at a noise level, refine down to δ, and polish the winner."""
+"""The course of a solve: make attempts, refine the best, and polish the winner."""
 
 import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
-import numpy as np
-
 from dtigra.arrays import Vector
 from dtigra.solvers.automatic import verdict
-from dtigra.solvers.automatic.alpha import Candidate, Goal, centre, fit_first, lower_alpha, polish
-from dtigra.solvers.automatic.attempts import Terrain, attempts
-from dtigra.solvers.automatic.level import CLOSE, ONWARD
+from dtigra.solvers.automatic.attempts import Attempts
+from dtigra.solvers.automatic.budget import OutOfBudget
 from dtigra.solvers.automatic.minima import Minimum, is_agreed, podium, tally
-from dtigra.solvers.automatic.objective import Objective, OutOfBudget
+from dtigra.solvers.automatic.path import Candidate
+from dtigra.solvers.automatic.plans import Plan, plan_for
 from dtigra.solvers.automatic.point import Point
+from dtigra.solvers.automatic.rules import Rule
 from dtigra.solvers.automatic.scouts import is_sparse
-from dtigra.solvers.automatic.starts import has_slope
-from dtigra.solvers.automatic.verdict import Floor
+from dtigra.solvers.automatic.terrain import Terrain
+from dtigra.solvers.automatic.ways import fit_first
 from dtigra.solvers.result import Status
 
-# Cleaner data are first treated as if they had this much noise, as a share of the signal. That
-# mostly finds the right valley, at a fraction of the steps.
-PRETENDED_NOISE = 1e-3
-ASSUMED_NOISE = 1e-2  # guides the starts if α is fixed and δ unknown
-REFINED = 3  # minima that are followed on from the noise level of the search
+REFINED = 3  # minima that are followed on from the search's aim
+SAME_VALLEY = 0.3  # the distance within which the best minimum is the conclusive attempt's
+SURE = 3  # attempts that must stall at the same residual before δ is blamed
+AS_CLOSE = 1.1  # an alternative may have so many times the answer's residual
 
 
 class Answer(NamedTuple):
-    point: Point
-    alpha: float
+    found: Candidate
     status: Status
     message: str = ""
     alternatives: tuple[Point, ...] = ()
@@ -37,130 +34,140 @@ class Answer(NamedTuple):
 class Findings(NamedTuple):
     minima: list[Minimum]  # the best first
     is_conclusive: bool  # for the best
-    is_cut_short: bool
+    cut_short: OutOfBudget | None = None
 
 
-def explore(terrain: Terrain, x0: Vector | None, goal: Goal, noise: float) -> Findings:
+def explore(terrain: Terrain, plan: Plan, rule: Rule, x0: Vector | None) -> Findings:
     """Make attempts until one is conclusive, enough agree, or none is left."""
-    objective = terrain.objective
+    objective, attempts = terrain.objective, Attempts(terrain, rule, x0)
     minima: list[Minimum] = []
     try:
-        for found, is_conclusive in attempts(terrain, x0, goal, noise):
-            minima = tally(objective, minima, found, goal)
-            if is_conclusive or is_agreed(objective, minima):
-                leads = verdict.distance(found.point.x, minima[0].found.point.x) < 0.3
-                return Findings(minima, is_conclusive and leads, False)
-    except OutOfBudget:
-        return Findings(minima, False, True)
-    return Findings(minima, False, False)
+        for stage in plan.stages:
+            for found, is_conclusive in stage(attempts):
+                minima = tally(objective, minima, found, rule)
+                if is_conclusive or terrain.is_convex:
+                    apart = verdict.distance(found.point.x, minima[0].found.point.x)
+                    return Findings(minima, apart < SAME_VALLEY)
+                if is_agreed(objective, minima):
+                    return Findings(minima, False)
+    except OutOfBudget as end:
+        return Findings(minima, False, end)
+    return Findings(minima, False)
 
 
-def refine(terrain: Terrain, found: Candidate, goal: Goal, floor: Floor) -> Candidate:
-    """Follow a minimum down to the discrepancy, unless that means fitting the noise."""
+def _refined(terrain: Terrain, plan: Plan, rule: Rule, findings: Findings) -> list[Candidate]:
+    """The best minimum, and those of the others that fit."""
     objective = terrain.objective
-    if goal.alpha:
-        return found
-    if found.fits and floor.exceeds_delta:
-        found = centre(objective, found, floor.likely, Goal(1.1 * floor.likely), CLOSE)
-        trial = lower_alpha(objective, found, Goal(max(goal.residual, 0.8 * floor.likely)), CLOSE)
-        if not trial.fits or verdict.amplifies(objective, found.point, trial.point):
-            return found._replace(fits=found.point.residual <= goal.residual)
-    if found.fits and found.point.residual > goal.residual:
-        is_reachable = goal.residual > 1e-15 * objective.signal
-        aim = goal if is_reachable else Goal(verdict.EXACT * objective.signal)
-        found = lower_alpha(objective, found, aim, ONWARD, factor=16)
-        if terrain.is_worth_fitting_first(found, aim):
-            other = fit_first(objective, found.point.x, aim)
-            found = min(found, other, key=lambda each: each.point.residual)
-    return found._replace(fits=found.point.residual <= goal.residual)
+    best, *others = (each.found for each in findings.minima)
+    others = [each for each in others if each.fits]
+    if findings.is_conclusive and plan.relies_on_scouts:  # dense fits then mean nothing
+        others = [each for each in others if is_sparse(objective, each.point.x)]
+
+    def refine(found: Candidate) -> Candidate:
+        if found.is_polished:
+            return found._replace(fits=rule.accepts(found.point))
+        return rule.refine(objective, found)
+
+    if not (best := refine(best)).fits and best.unused < 1:  # it has shown the noise
+        return [best]
+    others[: REFINED - 1] = map(refine, others[: REFINED - 1])
+    return [best, *others]
 
 
-def _beside_zero(
-    objective: Objective, zero: Point, x0: Vector | None, delta: float, goal: Goal
-) -> Iterator[Answer]:
+def _beside_zero(terrain: Terrain, rule: Rule, x0: Vector | None) -> Iterator[Answer]:
     """Zero fits, and nothing has a lower penalty. But a start in another valley keeps it."""
-    yield Answer(zero, 0.0, Status.CONVERGED, verdict.on_residual(objective, zero, delta, Floor()))
-    if x0 is None or not (objective.is_small or objective.at(x0).residual <= goal.residual):
+    objective, zero, goal = terrain.objective, Candidate(terrain.zero, 0.0, True), rule.goal
+    words = _joined(verdict.on_zero(objective, goal), rule.remarks(objective, zero))
+    yield Answer(zero, Status.CONVERGED, words)
+    if x0 is None or not goal:
         return
-    if max(objective.at(share * x0, 0).residual for share in (1, 0.5)) <= goal.residual:
+    is_in_a_valley = objective.is_small or objective.at(x0, 0).residual <= goal
+    is_beside_zero = max(objective.at(share * x0, 0).residual for share in (1, 0.5)) <= goal
+    if is_beside_zero or not is_in_a_valley:
         return
-    found = fit_first(objective, x0, goal)
-    if found.fits and objective.at(found.point.x / 2, 0).residual > goal.residual:
-        point, alpha, _ = polish(objective, found, delta, goal)
-        yield Answer(point, alpha, Status.CONVERGED, verdict.ZERO_FITS, (zero,))
+    found = fit_first(objective, x0, rule)
+    if rule.accepts(found.point) and objective.at(found.point.x / 2, 0).residual > goal:
+        found = rule.polish(objective, found)
+        yield Answer(found, Status.CONVERGED, verdict.ZERO_FITS, (zero.point,))
 
 
-def _failure(
-    objective: Objective, findings: Findings, found: list[Candidate], goal: Goal, floor: Floor
-) -> Answer:
-    if findings.is_cut_short:
-        raise OutOfBudget
-    if (best := found[0]).point.residual == math.inf:
-        return Answer(best.point, best.alpha, Status.DIVERGED)
-    is_sure = findings.is_conclusive or findings.minima[0].visits >= 3
-    message = verdict.why_stalled(objective, best.point, goal.residual, is_sure, floor)
-    return Answer(best.point, best.alpha, Status.STALLED, message)
+def _failure(terrain: Terrain, rule: Rule, findings: Findings, best: Candidate) -> Answer:
+    if best.point.residual == math.inf:
+        return Answer(best, Status.DIVERGED)
+    if verdict.lacks_precision(terrain.objective, best.point):
+        return Answer(best, Status.STALLED, verdict.IMPRECISE)
+    is_sure = findings.is_conclusive or findings.minima[0].visits >= SURE
+    message = verdict.why_stalled(terrain.objective, best.point, rule.goal, is_sure)
+    return Answer(best, Status.STALLED, message)
+
+
+def _on_sparsity(terrain: Terrain, plan: Plan, findings: Findings, x: Vector) -> str:
+    if findings.is_conclusive or is_sparse(terrain.objective, x):
+        return ""
+    is_lone = findings.minima[0].visits == 1
+    if not (terrain.is_suspect(x) or (is_lone and plan.relies_on_scouts)):
+        return ""
+    return verdict.not_sparse(str(findings.cut_short or ""))
 
 
 def _success(
-    terrain: Terrain,
-    findings: Findings,
-    ranked: list[Candidate],
-    delta: float,
-    goal: Goal,
-    floor: Floor,
+    terrain: Terrain, plan: Plan, rule: Rule, findings: Findings, ranked: list[Candidate]
 ) -> Answer:
-    objective, (point, alpha, _) = terrain.objective, ranked[0]
-    others = tuple(each.point for each in ranked[1:])
-    if goal.alpha:
-        if point.violation(alpha) > 0.01:
-            return Answer(point, alpha, Status.STALLED, verdict.NOT_OPTIMAL)
-        others = tuple(each for each in others if each.residual <= 1.1 * max(delta, point.residual))
-    is_dense = not (findings.is_conclusive or is_sparse(objective, point.x))
-    is_lone = findings.minima[0].visits == 1
-    is_doubtful = is_dense and (terrain.is_suspect(point.x) or (is_lone and terrain.needs_scouts))
-    doubts = (
-        verdict.NOT_SPARSE if is_doubtful else "",
-        verdict.on_alternatives(point, alpha, others),
-        verdict.on_residual(objective, point, delta, floor),
+    best, point = ranked[0], ranked[0].point
+    if point.violation(best.alpha) > rule.violation:
+        return Answer(best, Status.STALLED, verdict.NOT_OPTIMAL)
+    closest = max(rule.goal, AS_CLOSE * max(point.residual, rule.delta))
+    others = tuple(each.point for each in ranked[1:] if each.point.residual <= closest)
+    message = _joined(
+        _on_sparsity(terrain, plan, findings, point.x),
+        verdict.on_alternatives(point, best.alpha, others),
+        rule.remarks(terrain.objective, best),
     )
-    return Answer(point, alpha, Status.CONVERGED, " ".join(filter(None, doubts)), others)
+    return Answer(best, Status.CONVERGED, message, others)
 
 
-def _noise_to_aim_at(objective: Objective, delta: float, goal: Goal, floor: Floor) -> float:
-    if goal.alpha and not delta:
-        return ASSUMED_NOISE * objective.signal
-    noise = floor.likely if floor.exceeds_delta else delta
-    return noise if objective.is_small else max(noise, PRETENDED_NOISE * objective.signal)
+def _joined(*sentences: str) -> str:
+    return " ".join(filter(None, sentences))
 
 
-def answers(
-    objective: Objective, x0: Vector | None, delta: float, tau: float, alpha: float
-) -> Iterator[Answer]:
-    """Ever better answers, as the budget may end at any time. α is 0 unless it is fixed."""
-    goal = Goal(alpha=alpha) if alpha else Goal(tau * delta)
-    zero = objective.at(np.zeros(objective.unknowns))
+def _is_zero_as_good(terrain: Terrain, rule: Rule, found: Candidate) -> bool:
+    signal = terrain.objective.signal
+    is_as_low = signal * signal / 2 <= (1 + 1e-9) * found.point.functional(found.alpha)
+    return is_as_low and rule.accepts(terrain.zero)
+
+
+def _searched(terrain: Terrain, rule: Rule, x0: Vector | None) -> Iterator[Answer]:
+    objective, plan = terrain.objective, plan_for(terrain)
+    findings = explore(terrain, plan, rule, x0)
+    best = findings.minima[0].found if findings.minima else None
+    if findings.cut_short and not (best and best.fits):
+        raise findings.cut_short
+    if best and best.fits and rule.accepts(best.point):
+        yield Answer(best, Status.MAX_ITERATIONS)  # in case the budget ends before it is polished
+    refined = _refined(terrain, plan, rule, findings)
+    if not (fitting := [each for each in refined if each.fits and rule.accepts(each.point)]):
+        if findings.cut_short:
+            raise findings.cut_short
+        yield _failure(terrain, rule, findings, refined[0])
+        if second := rule.reconsidered(refined[0]):
+            yield from _searched(terrain, second, x0)
+        return
+    if _is_zero_as_good(terrain, rule, fitting[0]):
+        fitting = [Candidate(terrain.zero, fitting[0].alpha, True)]
+    for ranked in podium(objective, fitting, rule):
+        yield (answer := _success(terrain, plan, rule, findings, ranked))
+    yield answer._replace(
+        message=_joined(rule.afterthought(objective, answer.found), answer.message)
+    )
+
+
+def answers(terrain: Terrain, rule: Rule, x0: Vector | None) -> Iterator[Answer]:
+    """Ever better answers, as the budget may end at any time."""
+    objective = terrain.objective
     # Zero is a start only for parameters, where it stands for a guess that was given as the prior.
-    if x0 is not None and not (x0.any() or (objective.is_small and has_slope(zero))):
+    if x0 is not None and not (x0.any() or (objective.is_small and terrain.has_slope)):
         x0 = None
-    for point in [zero] if x0 is None else [objective.at(x0), zero]:
-        objective.progress.show(point, alpha)
-    if not alpha and objective.norm(zero.difference) <= goal.residual:
-        yield from _beside_zero(objective, zero, x0, delta, goal)
-        return
-    terrain = Terrain(objective, zero)
-    floor = Floor() if alpha else verdict.noise_floor(objective, delta, goal.residual)
-    noise = _noise_to_aim_at(objective, delta, goal, floor)
-    findings = explore(terrain, x0, goal if alpha else Goal(tau * noise), noise)
-    found = [each.found for each in findings.minima]
-    if findings.is_conclusive and found[1:] and terrain.needs_scouts:  # dense fits mean nothing
-        found[1:] = [each for each in found[1:] if is_sparse(objective, each.point.x)]
-    found[:REFINED] = [refine(terrain, each, goal, floor) for each in found[:REFINED]]
-    fitting = [c for c in found if c.fits and (alpha or c.point.residual <= goal.residual)]
-    if not fitting:
-        yield _failure(objective, findings, found, goal, floor)
-        return
-    if alpha and zero.functional(alpha) <= (1 + 1e-9) * fitting[0].point.functional(alpha):
-        fitting = [Candidate(zero, alpha, True)]
-    for ranked in podium(objective, fitting, delta, goal):
-        yield _success(terrain, findings, ranked, delta, goal, floor)
+    objective.progress.show(terrain.zero if x0 is None else objective.at(x0), rule.alpha)
+    if objective.signal <= rule.goal and objective.norm(terrain.zero.difference) <= rule.goal:
+        return _beside_zero(terrain, rule, x0)
+    return _searched(terrain, rule, x0)

@@ -1,22 +1,28 @@
 """The public function, and the result that it gives."""
 
 import math
-from dataclasses import replace
 from typing import Annotated
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from dtigra.arrays import Vector
 from dtigra.checks.numbers import Positive, Whole
 from dtigra.declaring import Settings, Work, method
-from dtigra.problem import PlainProblem
-from dtigra.solvers.automatic.objective import Objective, OutOfBudget
+from dtigra.solvers.automatic import validation, verdict
+from dtigra.solvers.automatic.budget import Budget, OutOfBudget
+from dtigra.solvers.automatic.display import Display
+from dtigra.solvers.automatic.objective import Objective
+from dtigra.solvers.automatic.path import Candidate
 from dtigra.solvers.automatic.progress import Progress
+from dtigra.solvers.automatic.rules import CrossValidation, Rule, rule_for
 from dtigra.solvers.automatic.search import Answer, answers
+from dtigra.solvers.automatic.terrain import Terrain
 from dtigra.solvers.automatic.units import Units
-from dtigra.solvers.automatic.verdict import UNSETTLED
-from dtigra.solvers.entry import entry
+from dtigra.solvers.entry import AnyProblem, entry
 from dtigra.solvers.result import Callback, Result, Status
+
+RESERVE = 3  # evaluations that are kept for the result
 
 
 def _work(settings: Settings, *_cell: float) -> Work:
@@ -26,54 +32,83 @@ def _work(settings: Settings, *_cell: float) -> Work:
 @method(title="dtigra.solve", work=_work)
 @entry
 def solve(
-    problem: PlainProblem,
+    problem: AnyProblem,
     x0: ArrayLike | None = None,
     *,
     tau: Positive = 1.1,
     alpha: Positive | None = None,
     max_evaluations: Annotated[int, Whole(10)] = 500_000,
+    max_seconds: Positive | None = None,
+    progress: bool = False,
     callback: Callback | None = None,
 ) -> Result:
-    """Minimise Φ_α at an α for which ‖F(x) - data‖ <= tau·delta, or else at a given `alpha`.
+    """Minimise Φ_α at a given `alpha`, or else at one for which ‖F(x) - data‖ <= tau·delta.
+
+    With neither, cross-validation chooses α, and the result's `delta` is the noise that it found.
 
     Without `x0` it searches from several starts for the lowest minimum. With `x0` it follows that
     start alone, and searches only if that fails. The status is `stalled` if the data cannot be
-    fitted so closely, and `max_iterations` if the budget ends before they are. The result's
-    `message` says why, and its `alternatives` are other minima met that fit the data too.
+    fitted so closely. It is `max_iterations` if `max_evaluations` or `max_seconds` ends the run
+    before it has a minimiser; x is then the best so far. The result's `message` says why, and its
+    `alternatives` are other minima met that fit the data too. `progress` shows the evaluations, α
+    and the residual on the standard error stream.
     """
-    units = Units(problem, alpha is None)
-    delta, fixed = units.problem.delta, (alpha or 0.0) / units.alpha
+    units, display = Units(problem, alpha is None), Display() if progress else None
+    delta = None if problem.delta is None else units.problem.delta
     tau *= 1 - 1e-4  # so that the goal is met for the data before their rounding, too
-    progress = Progress(units, callback, 0.0 if alpha else tau * delta)
-    objective = Objective.of(units.problem, max_evaluations - 3, progress)  # three for the end
+    record = Progress(units, 0.0 if alpha else tau * (delta or 0.0), callback, display)
+    budget = Budget(problem.operator, max_evaluations - RESERVE, max_seconds or math.inf)
+    objective = Objective.of(units.problem, budget, record)
+    rule = rule_for(objective, delta, tau, alpha and alpha / units.alpha)
     start = None if x0 is None else np.asarray(x0) / units.x
+    found, status, message, others = _last_answer(objective, record, rule, start)
+    record.level(found.point, found.alpha)
+    x = units.x * found.point.x
+    is_estimated = isinstance(rule, CrossValidation) and status == Status.CONVERGED
+    result = Result(
+        x,
+        status,
+        alpha or units.alpha * found.alpha,
+        record.levels,
+        record.iterations,
+        evaluations=0,  # `entry` counts them
+        residual=min(math.inf, problem.residual(x)),  # never NaN
+        alternatives=tuple(units.x * other.x for other in others),
+        message=message,
+        delta=units.data * validation.noise_in(found) if is_estimated else None,
+    )
+    if display:
+        display.finish(problem.operator.evaluations, result.alpha, result.residual, status)
+    return result
+
+
+def _last_answer(objective: Objective, record: Progress, rule: Rule, x0: Vector | None) -> Answer:
     answer = None
     try:
-        for better in answers(objective, start, delta, tau, fixed):
+        for better in answers(Terrain(objective), rule, x0):
             answer = better
-    except OutOfBudget:
-        pass
+    except OutOfBudget as limit:
+        if answer and answer.status == Status.CONVERGED:
+            return answer._replace(message=f"{answer.message} {verdict.unchecked(limit)}".lstrip())
+        found = answer.found if answer else _best_so_far(objective, record, x0)
+        is_fitted = found.point.residual <= rule.goal
+        return Answer(found, Status.MAX_ITERATIONS, verdict.cut_short(limit, is_fitted))
     except RuntimeError as error:  # into which a generator turns a callback's StopIteration
         if str(error) == "generator raised StopIteration" and error.__cause__:
             raise error.__cause__ from None
         raise
-    if answer is None:
-        assert progress.best_fit  # any budget lasts for a look at zero
-        residual, point, reached = progress.best_fit
-        fits = residual <= tau * delta and not alpha
-        ending = (Status.CONVERGED, UNSETTLED) if fits else (Status.MAX_ITERATIONS, "")
-        point = replace(objective, budget=math.inf).at(point.x)  # it may be an easier problem's
-        answer = Answer(point, reached, *ending)
-    progress.level(answer.point, answer.alpha)
-    x = units.x * answer.point.x
-    return Result(
-        x,
-        answer.status,
-        alpha or units.alpha * answer.alpha,
-        progress.levels,
-        progress.iterations,
-        evaluations=0,  # `entry` counts them
-        residual=min(math.inf, problem.residual(x)),  # never NaN
-        alternatives=tuple(units.x * other.x for other in answer.alternatives),
-        message=answer.message,
-    )
+    assert answer
+    return answer
+
+
+def _best_so_far(objective: Objective, record: Progress, x0: Vector | None) -> Candidate:
+    """As a point of the user's problem, though it may have been met on an easier one."""
+    unlimited = objective.within(Budget(objective.operator))
+    if not record.best_fit:  # not even the first gradient was finished
+        return Candidate(
+            unlimited.at(np.zeros(objective.unknowns) if x0 is None else x0, 0), 0, False
+        )
+    _, point, alpha = record.best_fit
+    is_windowed = any(True for _ in objective.operator.windows())
+    point = unlimited.at(point.x) if is_windowed else point.with_exponent(objective.p)
+    return Candidate(point, alpha, False)

@@ -7,9 +7,9 @@ import numpy as np
 
 from dtigra.arrays import Vector
 from dtigra.kernels.powers import largest, signed_power
-from dtigra.solvers.automatic.alpha import Goal, first_level, lower_alpha
 from dtigra.solvers.automatic.level import IN_WINDOW
 from dtigra.solvers.automatic.objective import Objective
+from dtigra.solvers.automatic.path import first_level, lower_alpha
 from dtigra.solvers.automatic.point import Point
 
 WINDOW_TAU = 1.2  # a window holds few data, so their noise is known less well
@@ -78,9 +78,9 @@ def through_windows(
     for window in windows:
         eased, share = objective.eased(window, objective.p), noise * math.sqrt(window.mean())
         if eased.signal > 3 * share:
-            goal = Goal(WINDOW_TAU * share)
+            goal = WINDOW_TAU * share
             start = first_level(eased, sized(eased, direction) if x is None else x, goal)
-            if x is not None and start.point.residual <= goal.residual:
+            if x is not None and start.point.residual <= goal:
                 continue
             x = lower_alpha(eased, start, goal, IN_WINDOW, levels=8).point.x
     return sized(objective, direction) if x is None else x

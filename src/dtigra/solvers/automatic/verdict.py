@@ -7,18 +7,22 @@ from typing import NamedTuple
 from dtigra.arrays import Vector
 from dtigra.kernels.powers import norm
 from dtigra.noise import estimate_noise, has_pattern, rms, smoothness
+from dtigra.operators.diagnosis import has_only_differences, mismatch
+from dtigra.operators.finite_differences import FiniteDifferences
 from dtigra.solvers.automatic.objective import Objective
 from dtigra.solvers.automatic.point import Point
 from dtigra.solvers.result import Status
 
 FEW_DATA = 20  # with fewer, a pattern cannot be told from noise
 EXACT = 1e-8  # of the signal: a residual below this counts as none
-UNSETTLED = "The data are fitted, but the search ended before it had minimised the functional."
-NOT_SPARSE = (
-    "The answer is not sparse. With so few data that is a sign of a wrong valley; "
-    "try another start, a larger max_evaluations or a smaller p."
-)
+NOISY = 0.25  # of the signal: a residual above this does not speak for its valley
+LEAST_UNUSED = 0.4  # of the data: a fit that leaves fewer says little about the noise
+LEAST_SPARE = 5  # and so does one that leaves fewer data than this
 ZERO_FITS = "The answer is not unique: zero fits the data too, with a lower functional."
+IMPRECISE = (
+    "F has too little precision for the finite differences that stand in for its adjoint, so the "
+    "search got stuck. Compute F with more digits, or give its derivative."
+)
 NOT_OPTIMAL = "The steps stopped making progress before the optimality conditions held to 1%."
 
 
@@ -27,35 +31,36 @@ def distance(x: Vector, other: Vector) -> float:
     return min(norm(x - other, 2.0), norm(x + other, 2.0)) / (norm(other, 2.0) or 1)
 
 
-class Floor(NamedTuple):
-    """The norm of the white noise that shows on smooth data, with bounds."""
+class Visible(NamedTuple):
+    """The norm of the white noise that shows on smooth data, with bounds.
+
+    Unordered signal can look the same. So this guides the search and the words, but not the answer.
+    """
 
     least: float = 0.0
     likely: float = 0.0  # 0 if none shows
     most: float = math.inf
-    exceeds_delta: bool = False
 
 
-def noise_floor(objective: Objective, delta: float, goal: float) -> Floor:
+def visible_noise(objective: Objective) -> Visible:
     """Between data 1, 3 and 9 apart, white noise differs alike, but a signal ever more."""
     y = objective.to_explain * (objective.signal / (rms(objective.to_explain) or 1))
     if y.size < 64:
-        return Floor()
+        return Visible()
     fine, middle, coarse = (estimate_noise(y, lag) for lag in (1, 3, 9))
     most = 3 * fine  # the estimate leaves out the largest values
-    if not (0 < fine < 0.3 * objective.signal and middle):
-        return Floor(most=most)
+    if not (0 < fine < 0.3 * rms(y - y.mean()) and middle):
+        return Visible(most=most)
     growth = max(3, (coarse / middle) ** 2)  # of the signal's variance; 3 for a random walk
     white = math.sqrt(min(1, max(0, (growth - (middle / fine) ** 2) / (growth - 1))))
     if white < 0.8:
-        return Floor(most=most)
-    least = white * fine * (1 - 3 / math.sqrt(y.size))
-    return Floor(least, fine, most, least > delta and fine > goal)
+        return Visible(most=most)
+    return Visible(white * fine * (1 - 3 / math.sqrt(y.size)), fine, most)
 
 
 def amplifies(objective: Objective, before: Point, after: Point) -> bool:
     """x changed by far more than F(x) did, as it does when an ill-posed fit takes up noise."""
-    gain = objective.norm(after.difference - before.difference) / objective.signal
+    gain = objective.norm(after.difference - before.difference) / (objective.signal or 1)
     return distance(after.x, before.x) > 3 * gain
 
 
@@ -64,21 +69,35 @@ def looks_stuck(objective: Objective, point: Point) -> bool:
     return not point.residual < objective.signal / 2 or has_pattern(point.difference)
 
 
+def leaves_noise(objective: Objective, point: Point) -> bool:
+    return point.residual < NOISY * objective.signal and not has_pattern(point.difference)
+
+
+def lacks_precision(objective: Objective, point: Point) -> bool:
+    """The forward differences that the steps rest on are far from careful central ones."""
+    operator, x = objective.operator, point.x
+    if not has_only_differences(operator):
+        return False
+    h = np.random.default_rng(0).standard_normal(x.size) * np.where(x != 0, x, np.abs(x).max() or 1)
+    here = operator.at(x)
+    true = FiniteDifferences(lambda z: operator.at(z).value, x, here.value).central(h)
+    return mismatch(here.tangent(h), true.values) > max(0.01, 10 * true.error)
+
+
 def _share(objective: Objective, size: float) -> str:
     """Without units, as a caller may have rescaled the data."""
-    return f"{100 * size / (objective.signal or size):.3g}% of the signal"
+    percent = 100 * size / (objective.signal or size or 1)
+    return f"{percent:.3g}% of the signal (the norm of data - F(0), or of data - F(prior))"
 
 
-def why_stalled(
-    objective: Objective, point: Point, goal: float, is_agreed: bool, floor: Floor
-) -> str:
+def why_stalled(objective: Objective, point: Point, goal: float, is_agreed: bool) -> str:
     """`is_agreed` if several attempts ended at this residual, or no other valley exists."""
-    level = _share(objective, point.residual)
+    level, visible = _share(objective, point.residual), visible_noise(objective)
     if point.residual < EXACT * objective.signal:
         return "The data look exact and are fitted to eight digits; delta is too small to reach."
-    is_delta_right = 0 < floor.likely < goal
-    is_pattern = point.residual > 1.3 * floor.likely and looks_stuck(objective, point)
-    if is_delta_right or is_pattern or point.residual > floor.most:
+    is_delta_right = 0 < visible.likely < goal
+    is_pattern = point.residual > 1.3 * visible.likely and looks_stuck(objective, point)
+    if is_delta_right or is_pattern or point.residual > visible.most:
         return (
             f"The search got stuck at a residual of {level}, which is more than white noise. "
             "Try another start, and check that the operator can describe these data."
@@ -91,16 +110,66 @@ def why_stalled(
     return Status.STALLED.message
 
 
-def on_residual(objective: Objective, point: Point, delta: float, floor: Floor) -> str:
-    """What there is to say against a residual that is small enough."""
-    if point.residual < floor.least and delta < 0.95 * floor.likely:
-        return (
-            "The answer fits part of the noise, which seems to be "
-            f"{_share(objective, floor.likely)}; delta may be too small."
-        )
+def below_noise(objective: Objective, noise: float) -> str:
+    return (
+        f"The answer fits part of the noise, which seems to be {_share(objective, noise)}; "
+        "delta may be too small."
+    )
+
+
+def below_delta(point: Point, delta: float) -> str:
     if point.residual < delta:
         return f"The residual ends below delta, at {point.residual / delta:.3g} times it."
     return ""
+
+
+def delta_too_large(noise: float, delta: float) -> str:
+    return (
+        f"A closer fit shows that the noise is at most {noise / delta:.2g} times delta, so delta "
+        "is too large, and the answer too smooth. Lower it, or pass None."
+    )
+
+
+def on_zero(objective: Objective, goal: float) -> str:
+    if not (0 < objective.signal <= goal and objective.data.size >= FEW_DATA):
+        return ""
+    return "Zero fits the data. Either they hold only noise, or delta is too large."
+
+
+def on_estimate(objective: Objective, point: Point, unused: float, noise: float) -> str:
+    """On an α from cross-validation, whose fit has left the share `unused` of the data."""
+    is_spent = unused < LEAST_UNUSED or unused * point.difference.size < LEAST_SPARE
+    if noise <= EXACT * objective.signal and not is_spent:
+        return "The data look exact, and are fitted to eight digits."
+    found = f"The noise is estimated at {_share(objective, noise)}."
+    if is_spent or noise > objective.signal / 2:
+        return f"The data cannot tell signal from noise, so alpha is a guess; give delta. {found}"
+    if has_pattern(point.difference):
+        return (
+            f"{found} But the residual has a pattern, so the data cannot tell noise from a misfit "
+            "of the model; check the fit, or give delta."
+        )
+    return found
+
+
+def not_sparse(limit: str) -> str:
+    """`limit` names what has ended the search, if anything has."""
+    if limit:
+        return f"The answer is not sparse, and {limit} ended the search for one that is; raise it."
+    return (
+        "The answer is not sparse. With so few data that is a sign of a wrong valley; "
+        "try another start or a smaller p."
+    )
+
+
+def cut_short(limit: object, is_fitted: bool) -> str:
+    if is_fitted:
+        return f"The data are fitted, but {limit} ended the run before x was a minimiser; raise it."
+    return f"{limit} ended the run; x is the best fit so far. Raise the limit, or check delta."
+
+
+def unchecked(limit: object) -> str:
+    return f"x is a minimiser, but {limit} ended the checks that follow."
 
 
 def on_alternatives(point: Point, alpha: float, others: Sequence[Point]) -> str:

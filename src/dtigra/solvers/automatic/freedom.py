@@ -1,0 +1,68 @@
+"""The degrees of freedom df of a minimiser: how many of the m data its fit uses up.
+
+For p = 1 that is the number of unknowns that are not zero (Zou, Hastie and Tibshirani, 2007).
+Otherwise it is the trace of H = B (BᵀB + α)⁻¹ Bᵀ. Here B is F'(x) D^(-1/2), and D is the penalty's
+curvature, (p - 1) |x|^(p-2).
+"""
+
+import math
+
+import numpy as np
+
+from dtigra.arrays import Vector
+from dtigra.kernels.powers import signed_power
+from dtigra.solvers.automatic.level import Effort, minimise
+from dtigra.solvers.automatic.linear_model import linear_objective
+from dtigra.solvers.automatic.objective import Objective
+from dtigra.solvers.automatic.point import Point
+
+EXACT_UP_TO = 32  # rows or columns of B
+LEAST_BEND = 0.01  # stands for p - 1 where the steps give no exact zeros, as with few unknowns
+PROBING = Effort(tolerance=0.03, steps=100, violation=3)
+
+
+class Freedom:
+    """For the minimisers along one path, each of which helps with the next."""
+
+    def __init__(self, objective: Objective) -> None:
+        self._objective = objective
+        self._signs = np.random.default_rng(0).choice([-1.0, 1.0], objective.data.size)
+        self._probed: Point | None = None
+
+    def unused(self, point: Point, alpha: float) -> float:
+        """1 - df / m."""
+        size = self._objective.data.size
+        if point.p == 1 and not self._objective.is_small:
+            return max(0.0, 1 - int(np.count_nonzero(point.x)) / size)
+        spread = np.ones(point.x.size)  # D^(-1/2)
+        if point.p < 2:
+            spread = signed_power(np.abs(point.x), 1 - point.p / 2) / math.sqrt(
+                max(point.p - 1, LEAST_BEND)
+            )
+        is_cheap = min(size, point.x.size) <= EXACT_UP_TO
+        if not is_cheap and self._objective.known_matrix(point) is None:
+            return self._by_probe(point, alpha, spread)
+        matrix = self._objective.matrix(point) * spread
+        if not np.isfinite(matrix).all():
+            return 0.0
+        squares = self._objective.operator.codomain.weight * np.linalg.svdvals(matrix) ** 2
+        return (size - squares.size + float(np.sum(alpha / (squares + alpha)))) / size
+
+    def _by_probe(self, point: Point, alpha: float, spread: Vector) -> float:
+        """For random signs z, zᵀ(1 - H) z is about m - df (Girard, 1989).
+
+        It is also the least of ‖B u - z‖² + α ‖u‖², which is a problem of our own kind.
+        """
+        here = self._objective.linearize(point.x)
+        probe = linear_objective(
+            self._objective,
+            lambda u: here.tangent(spread * u),
+            lambda r: spread * here.adjoint(r),
+            self._signs,
+            p=2.0,
+        )
+        start = probe.at(self._probed.x if self._probed else np.zeros(spread.size))
+        if self._probed and point.p == 2:  # B has hardly changed
+            start = start._replace(curvature=self._probed.curvature)
+        self._probed = minimise(probe, start, alpha, PROBING)
+        return min(1.0, 2 * self._probed.functional(alpha) / probe.signal**2)

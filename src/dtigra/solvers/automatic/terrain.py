@@ -1,0 +1,46 @@
+"""What kind of problem this is."""
+
+from functools import cached_property
+
+import numpy as np
+
+from dtigra.arrays import Vector
+from dtigra.solvers.automatic import starts
+from dtigra.solvers.automatic.objective import Objective
+from dtigra.solvers.automatic.point import Point
+from dtigra.solvers.automatic.scouts import is_sparse
+
+
+class Terrain:
+    """A question that costs evaluations is asked only when its answer matters."""
+
+    def __init__(self, objective: Objective) -> None:
+        self.objective = objective
+        self.windows = list(objective.operator.windows())
+        self.lacks_data = objective.data.size < objective.unknowns and objective.p < 2
+
+    @cached_property
+    def zero(self) -> Point:
+        return self.objective.at(np.zeros(self.objective.unknowns))
+
+    @property
+    def has_slope(self) -> bool:
+        return starts.has_slope(self.zero)
+
+    @cached_property
+    def is_convex(self) -> bool:
+        return starts.is_affine(self.objective)
+
+    @property
+    def is_blind(self) -> bool:
+        """Only sparsity can tell the valley: wrong ones fit too, or zero gives no first hint."""
+        if self.objective.p == 2:
+            return False
+        return (self.lacks_data or not self.has_slope) and not self.is_convex
+
+    def is_suspect(self, x: Vector) -> bool:
+        """With fewer data than unknowns, almost any valley holds a fit that is not sparse."""
+        return self.lacks_data and not is_sparse(self.objective, x) and not self.is_convex
+
+    def windows_from(self, share: float) -> list[Vector]:
+        return self.windows[int(share * len(self.windows)) :]

@@ -1,0 +1,108 @@
+"""The ways from a start to its minimum at the rule's α."""
+
+import math
+
+from dtigra.arrays import Vector
+from dtigra.solvers.automatic import path, starts
+from dtigra.solvers.automatic.level import ROUGH, minimise_model
+from dtigra.solvers.automatic.linear_model import Stepper, is_settled, linear_model
+from dtigra.solvers.automatic.objective import Objective
+from dtigra.solvers.automatic.path import Candidate
+from dtigra.solvers.automatic.point import Point
+from dtigra.solvers.automatic.rules import Rule
+
+MOST_MODELS = 60  # in one attempt
+CAUTION = 0.3  # a linear model is not asked for less than this share of the present residual
+HALVINGS = 4  # of α from one model to the next
+STEEP = 0.5  # while a careful step leaves less of the residual, the path has further to go
+SLOW = 0.8  # if it leaves more, α may leap, as it must to cross a plateau
+CALM = 0.05  # after a step that changed the residual by less, α is only adjusted
+# The violation and the tolerance, as in `Effort`, that end the way. At a tiny α the first is too
+# much to ask, and where F is much curved, the model promises more than there is to gain.
+ARRIVALS = (0.015, 0.1), (0.05, 0.02), (math.inf, 3e-3)
+
+
+def follow(objective: Objective, x: Vector, rule: Rule) -> Candidate:
+    """The paper's way: from a large α down."""
+    if objective.operator.has_jacobian and not objective.is_small:
+        return on_linear_models(objective, objective.at(x), rule)
+    return rule.settle(objective, path.first_level(objective, x, rule.aim))
+
+
+def fit_first(objective: Objective, x: Vector, rule: Rule) -> Candidate:
+    """The other way: fit the data with next to no penalty, and then raise α.
+
+    A large α can drag x out of its valley, above all when the unknowns differ in size.
+    """
+    return rule.after_fit(objective, path.plain_fit(objective.densely(), x, rule.aim))
+
+
+def on_linear_models(objective: Objective, point: Point, rule: Rule) -> Candidate:
+    """Choose α on each linear model, where that is free, and step towards its minimiser."""
+    stepper = Stepper(objective, minimise_model)
+    chosen, is_calm = Candidate(point, 0.0, False), False
+    for _ in range(MOST_MODELS):
+        if not point.residual < math.inf:
+            break
+        model = linear_model(objective, point)
+        chosen = _choose(model, chosen._replace(point=point), rule, is_calm)
+        objective.progress.level(point, chosen.alpha)
+        if chosen.is_polished and _has_arrived(point, chosen, rule):
+            break
+        new = stepper.step(model, point, chosen.point, chosen.alpha)
+        if not new and chosen.is_polished:
+            break
+        is_calm = new is not None and math.isclose(new.residual, point.residual, rel_tol=CALM)
+        point = new or point
+    else:
+        chosen = chosen._replace(is_polished=False)
+    return chosen._replace(point=point, fits=chosen.fits and rule.accepts(point))
+
+
+def _has_arrived(point: Point, chosen: Candidate, rule: Rule) -> bool:
+    violation = point.violation(chosen.alpha)
+    if violation > rule.violation or rule.accepts(point) != rule.accepts(chosen.point):
+        return False
+    return any(
+        violation <= most and is_settled(point, chosen.point, chosen.alpha, tolerance)
+        for most, tolerance in ARRIVALS
+    )
+
+
+def _choose(model: Objective, start: Candidate, rule: Rule, is_calm: bool) -> Candidate:
+    """The next α, and the model's minimiser there. It is polished if that α is the rule's own."""
+    if start.is_polished and is_calm:
+        adjusted = _polished(model, start, rule)
+        if rule.accepts(adjusted.point) or not start.fits:
+            return adjusted
+    residual = start.point.residual
+    levels = 1 + HALVINGS if start.alpha else path.MAX_LEVELS
+    start = _first_level(model, start, rule)
+    careful = path.lower_alpha(model, start, CAUTION * residual, ROUGH, levels)
+    if careful.point.residual < STEEP * residual and rule.goes_further(model, careful):
+        return _on_the_way(model, careful)
+    own = rule.refine(model, rule.settle(model, start))
+    is_a_leap = own.alpha < careful.alpha / 2
+    if is_a_leap and careful.point.residual < SLOW * residual:
+        return _on_the_way(model, careful)
+    if is_a_leap and own.alpha and own.point.residual < CAUTION * residual:
+        return _on_the_way(model, path.raise_alpha(model, own, CAUTION * residual, ROUGH))
+    return _polished(model, own, rule)
+
+
+def _first_level(model: Objective, start: Candidate, rule: Rule) -> Candidate:
+    point = start.point
+    if start.alpha:
+        return Candidate(point, start.alpha, False)
+    x = point.x if point.x.any() else starts.sized(model, next(starts.directions(point)))
+    return path.first_level(model, x, rule.aim)
+
+
+def _on_the_way(model: Objective, found: Candidate) -> Candidate:
+    return Candidate(minimise_model(model, found.point, found.alpha), found.alpha, False)
+
+
+def _polished(model: Objective, found: Candidate, rule: Rule) -> Candidate:
+    if found.fits:
+        return rule.polish(model, found)._replace(is_polished=True)
+    return found._replace(point=minimise_model(model, found.point, found.alpha), is_polished=True)

@@ -1,0 +1,87 @@
+"""Long runs of `solve`: what ends them, and what they show meanwhile."""
+
+import io
+import itertools
+import re
+import sys
+import time
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+from helpers import paper_cell
+
+from dtigra import FunctionOperator, Problem, Status, solve
+from dtigra.solvers.automatic import budget, display
+
+
+@pytest.fixture
+def clock(monkeypatch):
+    """Each look at it takes a second."""
+
+    def seconds():
+        yield from itertools.count(time.monotonic())
+
+    for module in (budget, display):
+        monkeypatch.setattr(module, "time", SimpleNamespace(monotonic=seconds().__next__))
+
+
+def test_max_seconds_ends_the_run_with_the_best_fit(clock):
+    problem, x0 = paper_cell(1.2, 0.005)
+    seen = []
+    result = solve(problem, x0, max_seconds=100, callback=seen.append)
+    assert (result.status, 80 < result.evaluations < 105) == (Status.MAX_ITERATIONS, True)
+    assert result.message.startswith("max_seconds ended the run")
+    assert result.residual == pytest.approx(min(point.residual for point in seen))
+
+
+@pytest.mark.parametrize("delta_is_given", [True, False])
+def test_whatever_the_budget_converged_means_a_minimiser(delta_is_given):
+    problem, x0 = paper_cell(1.6, 0.05)
+    problem = Problem(
+        problem.operator, problem.data, problem.delta if delta_is_given else None, 1.6
+    )
+    whole, statuses = solve(problem, x0), set()
+    for limit in np.linspace(10, whole.evaluations + 5, 15).astype(int):
+        result = solve(problem, x0, max_evaluations=limit)
+        statuses.add(result.status)
+        assert result.evaluations <= limit
+        if result.status == Status.CONVERGED:
+            np.testing.assert_array_equal(result.x, whole.x)
+        else:
+            assert "max_evaluations ended the run" in result.message
+    assert statuses == {Status.CONVERGED, Status.MAX_ITERATIONS}
+
+
+def test_a_budget_below_one_gradient_gives_the_start_back():
+    operator = FunctionOperator(np.tanh, None, 50)
+    result = solve(Problem(operator, np.full(50, 0.5), 0.01, 2), np.ones(50), max_evaluations=20)
+    assert (result.status, result.evaluations <= 20) == (Status.MAX_ITERATIONS, True)
+    assert result.x.tolist() == [1] * 50
+
+
+class Terminal(io.StringIO):
+    def isatty(self):
+        return True
+
+
+class Notebook(io.StringIO):
+    __module__ = "ipykernel.iostream"
+
+
+@pytest.mark.parametrize(
+    ("kind", "between"), [(Terminal, "\r"), (Notebook, "\r"), (io.StringIO, "\n")]
+)
+def test_progress_shows_the_evaluations_alpha_and_the_residual(clock, monkeypatch, kind, between):
+    monkeypatch.setattr(sys, "stderr", stream := kind(newline=""))
+    problem, x0 = paper_cell(1.6, 0.05)
+    quiet = solve(problem, x0)
+    assert not stream.getvalue()
+    result = solve(problem, x0, progress=True)
+    lines = stream.getvalue().strip().split(between)
+    assert len(lines) > 5
+    last = re.fullmatch(
+        r"(\d+) evaluations, \d+ s, alpha=(\S+), residual=(\S+): converged", lines[-1]
+    )
+    expected = quiet.evaluations, result.alpha, result.residual
+    assert tuple(map(float, last.groups())) == pytest.approx(expected, rel=5e-3)

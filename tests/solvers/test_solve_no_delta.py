@@ -1,0 +1,76 @@
+"""`solve` without δ, and with one that is too large."""
+
+import no_delta
+import numpy as np
+import pytest
+from helpers import objective_of
+from numpy.linalg import norm
+
+from dtigra import MatrixOperator, Problem, Status, solve
+from dtigra.solvers.automatic.freedom import Freedom
+from dtigra.solvers.irgnm import irgnm
+
+
+def draw(kind):
+    """The one with 1% noise."""
+    return list(no_delta.draws(no_delta.TUNED[kind]))[1]
+
+
+@pytest.mark.parametrize(
+    "kind", ["blur", "masks", "spike deconvolution", "elliptic", "phase retrieval", "two lines"]
+)
+def test_the_noise_is_found_and_the_answer_is_as_good(kind):
+    truth, delta, solved = draw(kind)
+    given, found = solved(delta), solved(None)
+    assert (found.status, given.delta) == (Status.CONVERGED, delta)
+    assert found.delta == pytest.approx(delta, rel=0.3)
+    assert found.message.startswith("The noise is estimated at")
+    assert no_delta.error(found, truth) < 1.6 * no_delta.error(given, truth)
+
+
+def test_the_estimate_has_the_units_of_the_data():
+    _, _, solved = draw("blur")
+    operator, data, p, _ = solved.args
+    small = solve(Problem(operator, 1e-9 * data, None, p))
+    assert small.delta == pytest.approx(1e-9 * solved(None).delta, rel=0.02)
+
+
+@pytest.mark.parametrize("shape", [(50, 50), (30, 90), (4, 3)])
+def test_data_that_any_noise_would_explain_cannot_tell(shape):
+    random = np.random.default_rng(0)
+    matrix = np.linalg.qr(random.standard_normal((max(shape),) * 2))[0][: shape[0], : shape[1]]
+    data = matrix @ random.standard_normal(shape[1]) + 0.01 * random.standard_normal(shape[0])
+    assert "cannot tell" in solve(Problem(MatrixOperator(matrix), data, None, 2)).message
+
+
+def test_a_model_that_misses_the_data_is_not_called_noise():
+    t = np.linspace(0, 1, 50)
+    result = solve(Problem(MatrixOperator(np.vander(t, 2)), np.exp(t), None, 2))
+    assert "has a pattern" in result.message
+
+
+@pytest.mark.parametrize("kind", ["blur", "autoconvolution", "two lines"])
+def test_a_delta_that_is_twice_too_large_gets_a_warning(kind):
+    _, delta, solved = draw(kind)
+    assert ["too large" in solved(k * delta).message for k in (1, 2, 1000)] == [False, True, True]
+
+
+@pytest.mark.parametrize(("m", "tolerance"), [(30, 1e-9), (400, 0.05)])
+@pytest.mark.parametrize("p", [1.5, 2])
+def test_the_degrees_of_freedom_are_the_trace(m, tolerance, p):
+    random = np.random.default_rng(0)
+    matrix, x = random.standard_normal((m, 200)), random.uniform(0.1, 4, 200)
+    curvature = 300 * (p - 1) * x ** (p - 2)
+    trace = np.trace(np.linalg.solve(matrix.T @ matrix + np.diag(curvature), matrix.T @ matrix))
+    objective = objective_of(MatrixOperator(matrix), np.ones(m), p)
+    with np.errstate(all="ignore"):
+        unused = Freedom(objective).unused(objective.at(x), 300)
+    assert unused == pytest.approx(1 - trace / m, abs=tolerance)
+
+
+def test_every_result_has_the_delta_that_was_given():
+    problem = Problem(MatrixOperator(np.eye(3)), [1, 2, 3], 0.25, 2)
+    assert irgnm(problem, np.ones(3)).delta == solve(problem, alpha=1).delta == 0.25
+    problem.delta = None
+    result = solve(problem, alpha=1)
+    assert (result.delta, norm(result.x - [0.5, 1, 1.5]) < 1e-3) == (None, True)
