@@ -192,14 +192,13 @@ def error(result, truth):
 
 
 def scores(truth, delta, solve):
-    true, found, large = solve(delta), solve(None), solve(2 * delta)
+    true, found = solve(delta), solve(None)
     return (
         error(found, truth) / error(true, truth),
         found.evaluations / true.evaluations,
         (found.delta or np.nan) / delta,
         "cannot tell" in found.message,
-        "too large" in large.message,
-        "too large" in true.message,
+        *("too large" in each.message for each in (true, solve(2 * delta), solve(5 * delta))),
     )
 
 
@@ -218,7 +217,7 @@ def summary(name, rows):
 def main(kinds):
     print(
         "| Kind | Error within 1.5 times | Error | Evaluations | Estimate / δ | Cannot tell "
-        "| Warned of 2δ | Warned of δ |\n|---" + "|--:" * 7 + "|"
+        "| Warned of δ | of 2δ | of 5δ |\n|---" + "|--:" * 8 + "|"
     )
     everything = []
     for name, make in kinds.items():

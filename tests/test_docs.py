@@ -36,7 +36,7 @@ def test_readme_lists_each_page_once_in_four_groups():
 
 def test_own_operator_tutorial_runs(capsys):
     exec("".join(blocks("docs/own-operator.md", "python")), {})
-    assert capsys.readouterr().out.split() == ["converged", "True"] * 2
+    assert capsys.readouterr().out.split()[:4] == ["converged", "True"] * 2
 
 
 def test_own_data_tutorial_runs_and_recovers_the_example(tmp_path, monkeypatch):
@@ -101,7 +101,20 @@ def test_finite_differences_tutorial_runs():
     assert names["result"].x == pytest.approx([2, 1.5, 0.5], rel=0.03)
 
 
+def test_jacobian_tutorial_runs():
+    exec(blocks("docs/no-adjoint.md", "python")[1], names := {})
+    assert names["result"].x == pytest.approx(names["absorption"], abs=0.06)
+    assert names["result"].evaluations < 25
+
+
+def test_the_noise_in_the_operator_tutorial():
+    exec("".join(blocks("docs/own-operator.md", "python")), names := {})
+    for result in names["weighted"], names["estimated"]:
+        assert result.x[[30, 80]] == pytest.approx([1, -2], abs=0.3)
+        assert result.delta == pytest.approx(128**0.5, rel=0.2)
+
+
 def test_jax_tutorial_runs():
     pytest.importorskip("jax")
-    exec(blocks("docs/no-adjoint.md", "python")[1], names := {})
+    exec(blocks("docs/no-adjoint.md", "python")[2], names := {})
     assert names["result"].x == pytest.approx(names["stars"], abs=0.2)

@@ -25,6 +25,7 @@ Minimiser = Callable[[Objective, Point, float], Point]  # from a point, at an α
 TRIALS = 12  # of one step, with ever more damping
 LEAST_GAIN = 0.1  # a step must gain this share of what the model promised
 CLOSE_ENOUGH = 0.1  # and is not corrected if it misses no more than this share
+GOOD_GAIN = 0.75  # the damping is eased after a step that gains this share
 CORRECTIONS = 4  # of one step
 LONGEST_STRETCH = 4
 
@@ -129,10 +130,12 @@ class Stepper:
     def _adapt(self, share: float, curvature: float) -> None:
         """By the share of its promise that a step kept, and the model's curvature along it."""
         lacking = (1 - share) * curvature  # the λ with which the model would have been right
-        if share >= LEAST_GAIN:
-            self._damping = max(0.0, lacking) if share < 0.75 else self._damping / 5
-        else:
+        if share < LEAST_GAIN:
             self._damping = max(4 * self._damping, min(curvature, lacking))
+        elif share < GOOD_GAIN:
+            self._damping = lacking
+        else:
+            self._damping = self._damping / 5 if self._damping > 0.01 * curvature else 0.0
 
 
 def is_settled(point: Point, target: Point, alpha: float, tolerance: float) -> bool:

@@ -83,6 +83,10 @@ class Rule(ABC):
     def accepts(self, point: Point) -> bool:
         return point.residual < math.inf
 
+    def would_keep(self, point: Point) -> bool:
+        """An α that has been chosen may stay, if this is its minimiser."""
+        return True
+
     def polish(self, objective: Objective, found: Candidate) -> Candidate:
         """The answer in this valley."""
         return _at_its_alpha(objective, found, _last_effort(objective))
@@ -169,6 +173,9 @@ class Discrepancy(Rule):
 
     def accepts(self, point: Point) -> bool:
         return point.residual <= self.goal
+
+    def would_keep(self, point: Point) -> bool:
+        return path.LEAST_RESIDUAL * min(self.delta, self.goal) <= point.residual <= self.goal
 
     def polish(self, objective: Objective, found: Candidate) -> Candidate:
         """α is chosen on rough minimisers, and checked on an exact one."""

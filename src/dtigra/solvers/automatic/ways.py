@@ -16,7 +16,7 @@ CAUTION = 0.3  # a linear model is not asked for less than this share of the pre
 HALVINGS = 4  # of α from one model to the next
 STEEP = 0.5  # while a careful step leaves less of the residual, the path has further to go
 SLOW = 0.8  # if it leaves more, α may leap, as it must to cross a plateau
-CALM = 0.05  # after a step that changed the residual by less, α is only adjusted
+CALM = 0.05  # once a model has foretold the residual so closely, α is kept if it can be
 # The violation and the tolerance, as in `Effort`, that end the way. At a tiny α the first is too
 # much to ask, and where F is much curved, the model promises more than there is to gain.
 ARRIVALS = (0.015, 0.1), (0.05, 0.02), (math.inf, 3e-3)
@@ -52,7 +52,9 @@ def on_linear_models(objective: Objective, point: Point, rule: Rule) -> Candidat
         new = stepper.step(model, point, chosen.point, chosen.alpha)
         if not new and chosen.is_polished:
             break
-        is_calm = new is not None and math.isclose(new.residual, point.residual, rel_tol=CALM)
+        is_calm = new is not None and math.isclose(
+            new.residual, chosen.point.residual, rel_tol=CALM
+        )
         point = new or point
     else:
         chosen = chosen._replace(is_polished=False)
@@ -72,8 +74,10 @@ def _has_arrived(point: Point, chosen: Candidate, rule: Rule) -> bool:
 def _choose(model: Objective, start: Candidate, rule: Rule, is_calm: bool) -> Candidate:
     """The next α, and the model's minimiser there. It is polished if that α is the rule's own."""
     if start.is_polished and is_calm:
-        adjusted = _polished(model, start, rule)
-        if rule.accepts(adjusted.point) or not start.fits:
+        held = start._replace(point=minimise_model(model, start.point, start.alpha))
+        if rule.would_keep(held.point) or not start.fits:
+            return held
+        if rule.accepts((adjusted := _polished(model, held, rule)).point):
             return adjusted
     residual = start.point.residual
     levels = 1 + HALVINGS if start.alpha else path.MAX_LEVELS
