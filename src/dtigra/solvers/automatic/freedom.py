@@ -6,15 +6,17 @@ curvature, (p - 1) |x|^(p-2).
 """
 
 import math
+from itertools import chain, islice
 
 import numpy as np
 
 from dtigra.arrays import Vector
 from dtigra.kernels.powers import signed_power
-from dtigra.solvers.automatic.level import Effort, minimise
+from dtigra.solvers.automatic.level import Effort
 from dtigra.solvers.automatic.linear_model import linear_objective
 from dtigra.solvers.automatic.objective import Objective
 from dtigra.solvers.automatic.point import Point
+from dtigra.solvers.automatic.proximal import proximal_steps
 
 EXACT_UP_TO = 32  # rows or columns of B
 LEAST_BEND = 0.01  # stands for p - 1 where the steps give no exact zeros, as with few unknowns
@@ -29,8 +31,8 @@ class Freedom:
         self._signs = np.random.default_rng(0).choice([-1.0, 1.0], objective.data.size)
         self._probed: Point | None = None
 
-    def unused(self, point: Point, alpha: float) -> float:
-        """1 - df / m."""
+    def unused(self, point: Point, alpha: float, enough: float = 0.0) -> float:
+        """1 - df / m. An estimate comes down from above, and stops early if it reaches `enough`."""
         size = self._objective.data.size
         if point.p == 1 and not self._objective.is_small:
             return max(0.0, 1 - int(np.count_nonzero(point.x)) / size)
@@ -41,14 +43,14 @@ class Freedom:
             )
         is_cheap = min(size, point.x.size) <= EXACT_UP_TO
         if not is_cheap and self._objective.known_matrix(point) is None:
-            return self._by_probe(point, alpha, spread)
+            return self._by_probe(point, alpha, spread, enough)
         matrix = self._objective.matrix(point) * spread
         if not np.isfinite(matrix).all():
             return 0.0
         squares = self._objective.operator.codomain.weight * np.linalg.svdvals(matrix) ** 2
         return (size - squares.size + float(np.sum(alpha / (squares + alpha)))) / size
 
-    def _by_probe(self, point: Point, alpha: float, spread: Vector) -> float:
+    def _by_probe(self, point: Point, alpha: float, spread: Vector, enough: float) -> float:
         """For random signs z, zᵀ(1 - H) z is about m - df (Girard, 1989).
 
         It is also the least of ‖B u - z‖² + α ‖u‖², which is a problem of our own kind.
@@ -64,5 +66,9 @@ class Freedom:
         start = probe.at(self._probed.x if self._probed else np.zeros(spread.size))
         if self._probed and point.p == 2:  # B has hardly changed
             start = start._replace(curvature=self._probed.curvature)
-        self._probed = minimise(probe, start, alpha, PROBING)
-        return min(1.0, 2 * self._probed.functional(alpha) / probe.signal**2)
+        steps = proximal_steps(probe, start, alpha, PROBING.tolerance, PROBING.violation)
+        for reached in chain([start], islice(steps, PROBING.steps)):
+            if (unused := 2 * reached.functional(alpha) / probe.signal**2) <= enough:
+                break
+        self._probed = reached
+        return min(1.0, unused)

@@ -110,7 +110,8 @@ def noise_far_below(objective: Objective, found: Candidate, delta: float) -> flo
     closer = Candidate(minimise(objective, point, alpha, GLANCE), alpha, True)
     if closer.point.residual > most:
         return None
-    noise = score(rated(objective, closer))
+    unused = Freedom(objective).unused(closer.point, alpha, enough=closer.point.residual / most)
+    noise = score(closer._replace(unused=unused))
     if noise < most and point.p > 1 and objective.can_factorise:  # make sure, before blaming δ
         noise = score(rated(objective, closer, is_exact=True))
     return noise if noise < most else None
