@@ -143,7 +143,7 @@ def test_the_check_tests_a_derivative_that_the_operator_was_given():
 
 
 def test_the_check_warns_if_f_is_too_coarse_for_the_differences_that_solvers_take():
-    F = FunctionOperator(lambda x: np.round(cube(x), 6), cube_slope, N)
+    F = FunctionOperator(lambda x: np.round(cube(x) / np.pi, 6) * np.pi, cube_slope, N)
     with pytest.warns(
         UserWarning, match="too coarse or too steep for them; give a derivative"
     ) as caught:

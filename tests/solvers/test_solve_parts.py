@@ -148,8 +148,8 @@ def test_a_fit_is_kept_if_polishing_loses_it():
     """At this α, and at all that `polish` goes on to try, the minimiser is next to zero."""
     objective = objective_of(Diagonal([1]), [1])
     found = Candidate(objective.at(np.array([0.95])), 2.0**30, True)
-    point, chosen, fits, *_ = discrepancy(0.088).polish(objective, found)
-    assert (point.x.tolist(), chosen, fits) == ([0.95], 2.0**30, True)
+    kept = discrepancy(0.088).polish(objective, found)
+    assert (kept.point.x.tolist(), kept.alpha, kept.is_polished) == ([0.95], 2.0**30, False)
 
 
 def test_a_residual_that_levels_off_is_no_fit():

@@ -109,7 +109,10 @@ CONSTANTS = Constants(PROBLEM, 0.125, 0.125, 1.0)
 CERTIFICATE = Certificate(CONSTANTS, X)
 
 SOLVERS = {
-    "solve": (dtigra.solve, {"tau": 2.0, "alpha": 1.0, "max_evaluations": 16}),
+    "solve": (
+        dtigra.solve,
+        {"tau": 2.0, "alpha": 1.0, "max_evaluations": 16, "max_seconds": 1024.0, "progress": False},
+    ),
     "dual_descent": (
         dtigra.dual_descent,
         {"alpha": 1.0, "tolerance": 0.5, "step": 0.125, "max_iterations": 2},
@@ -158,7 +161,7 @@ CALLS = {
     "Wavelet": Call(lambda **given: used(dtigra.Wavelet(**given)), {"n": N, "name": "db2"}, "all"),
     "FunctionOperator": Call(
         lambda **given: used(FunctionOperator(**given)),
-        {"forward": forward, "adjoint": adjoint, "derivative": derivative}
+        {"forward": forward, "adjoint": adjoint, "derivative": derivative, "jacobian": None}
         | {"domain": N, "codomain": N, "degree": 1.0},
         "all",
     ),

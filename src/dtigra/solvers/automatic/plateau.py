@@ -1,15 +1,13 @@
 """What to do when the residual levels off above τδ.
 
 Either δ is too small, and a closer fit would take up noise; or what is left is signal, much smaller
-than what has been fitted. The score of validation.py tells which:
-
-    as the fit closes in on δ, the score     δ is reached
-    falls                                    always
-    stays level, so the fits cannot tell     unless the data show white noise, and x would be spoilt
-    rises                                    unless x would be spoilt
+than what has been fitted. The score of validation.py tells which. Where it stays level, the noise
+that is visible in the data decides. δ is reached unless these show noise, and a closer fit would
+spoil x. docs/solve.md has the table.
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,10 +15,13 @@ from dtigra.solvers.automatic.objective import Objective
 from dtigra.solvers.automatic.path import Candidate, plain_fit, raise_from_fit
 from dtigra.solvers.automatic.point import Point
 from dtigra.solvers.automatic.validation import rated, rated_path, score, smoothest
-from dtigra.solvers.automatic.verdict import amplifies
+from dtigra.solvers.automatic.verdict import amplifies, distance
 
 FALLEN = 0.8  # of the score on the plateau
+FALLEN_ON_PATH = 0.65  # the same where df may be an estimate, which errs on the low side
 DEEP = 0.5  # of the plateau's residual: if signal is left, the score has fallen by then
+MISJUDGED = 5  # a δ may well be too small by up to this factor. One that is smaller still is meant,
+RUINED = 10  # unless reaching it makes x so many times as large.
 SPARE_DATA = 2  # a fit with no more data to spare than this may be close by chance
 
 
@@ -37,8 +38,7 @@ def beyond_plateau(
     if found.fits and not amplifies(objective, plateau.point, found.point):
         return found
     plateau = rated(objective, plateau, is_exact=objective.can_factorise)
-    to_beat = FALLEN * score(plateau) if is_noise_visible else math.inf
-    if _is_signal_left(objective, plateau, goal, to_beat):
+    if _is_signal_left(objective, plateau, goal, is_noise_visible):
         if not found.fits:
             dense = objective.densely()
             found = raise_from_fit(dense, plain_fit(dense, plateau.point.x, goal), goal)
@@ -46,13 +46,14 @@ def beyond_plateau(
             return found
     good, least = [plateau], score(plateau)
     for each in rated_path(objective, plateau):
-        good, least = smoothest(objective, [*good, each]), min(least, score(each))
         is_deep = each.point.residual <= max(goal, DEEP * plateau.point.residual)
-        is_noise = _has_risen(objective, least, score(each)) or (is_deep and score(each) > to_beat)
+        is_level = is_deep and score(each) > FALLEN_ON_PATH * score(plateau)
+        is_noise = (is_level and is_noise_visible) or _has_risen(objective, least, score(each))
         if is_noise and amplifies(objective, good[0].point, each.point):
             break
         if each.point.residual <= goal:
             return each
+        good, least = smoothest(objective, [*good, each]), min(least, score(each))
     else:
         if found.fits:
             return found
@@ -61,34 +62,49 @@ def beyond_plateau(
 
 
 def _has_risen(objective: Objective, least: float, latest: float) -> bool:
-    """The score was good, and has since risen by more than chance would raise it."""
+    """The score was good, and has since risen by more than chance would usually raise it."""
     return least < objective.signal / 2 and latest > (1.01 + 4 / objective.data.size) * least
 
 
-def _is_signal_left(objective: Objective, plateau: Candidate, goal: float, to_beat: float) -> bool:
+def _is_signal_left(
+    objective: Objective, plateau: Candidate, goal: float, is_noise_visible: bool
+) -> bool:
     """A quick answer, as following α across a wide plateau is slow. False if in doubt."""
-    if not objective.can_factorise:  # suppose that the fit uses every unknown to the full
-        unused = 1 - (objective.unknowns + SPARE_DATA) / objective.data.size
-        return goal < unused * FALLEN * score(plateau)
-    if not (scores := _linear_scores(objective, plateau.point, goal)):
+    unused = 1 - (objective.unknowns + SPARE_DATA) / objective.data.size
+    if goal < unused * FALLEN * score(plateau):  # even with every unknown used to the full
+        return True
+    if not (objective.can_factorise and (path := _linear_path(objective, plateau.point, goal))):
         return False
-    least = min(*scores, score(plateau))
-    return scores[-1] <= to_beat and not _has_risen(objective, least, scores[-1])
+    least = min(path.least, score(plateau))
+    is_far_below = least > MISJUDGED * goal
+    if _has_risen(objective, least, path.last):
+        return is_far_below and not is_noise_visible and path.change < RUINED
+    return is_far_below or not is_noise_visible or path.last <= FALLEN * score(plateau)
 
 
-def _linear_scores(objective: Objective, point: Point, goal: float) -> list[float]:
-    """For the linear model and p = 2, down to the goal; none if that is out of reach."""
+class _LinearPath(NamedTuple):
+    least: float  # of its scores
+    last: float
+    change: float  # of x from the one to the other, relative
+
+
+def _linear_path(objective: Objective, point: Point, goal: float) -> _LinearPath | None:
+    """For the linear model and p = 2, by singular values. None if the goal is out of reach."""
     root, size = math.sqrt(objective.operator.codomain.weight), objective.data.size
     if not np.isfinite(matrix := root * objective.matrix(point)).all():
-        return []
+        return None
     data = matrix @ point.x - root * point.difference
-    vectors, values, _ = np.linalg.svd(matrix, full_matrices=False)
-    parts = data @ vectors
+    vectors, values, inverse = np.linalg.svd(matrix, full_matrices=False)
+    parts, values = data @ vectors, values / values[0]
     alphas = 2.0 ** -np.arange(0, 100, 0.25)[:, None]  # in units of the largest value's square
-    left = alphas / ((values / values[0]) ** 2 + alphas)  # the unfitted share of each part
+    left = alphas / (values**2 + alphas)  # the unfitted share of each part
     outside = np.linalg.norm(data - vectors @ parts)
     residuals = np.hypot(np.linalg.norm(left * parts, axis=1), outside)
     if not (is_fitted := residuals <= goal).any():
-        return []
+        return None
+    last = is_fitted.argmax()
     scores = residuals * size / (size - values.size + left.sum(axis=1))
-    return list(scores[: is_fitted.argmax() + 1])
+    best = scores[: last + 1].argmin()
+    ends = (parts * values / (values**2 + alphas[[best, last]])) @ inverse
+    before, after = ends * np.linalg.norm(matrix, axis=0)  # x, whatever its units
+    return _LinearPath(scores[best], scores[last], distance(after, before))

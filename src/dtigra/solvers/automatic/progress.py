@@ -23,7 +23,7 @@ class Unrecorded:
         """The point is an iterate."""
 
 
-class Fit(NamedTuple):
+class BestFit(NamedTuple):
     residual: float  # without any window
     point: Point
     alpha: float
@@ -38,7 +38,7 @@ class Progress(Unrecorded):
         """Of the fits with a residual below `enough`, the latest counts as the best."""
         self.units, self.enough, self.callback, self.display = units, enough, callback, display
         self.levels = self.iterations = 0
-        self.best_fit: Fit | None = None
+        self.best_fit: BestFit | None = None
 
     def level(self, point: Point, alpha: float) -> None:
         self.levels += 1
@@ -52,7 +52,7 @@ class Progress(Unrecorded):
         units, operator = self.units, self.units.problem.operator
         residual = min(math.inf, operator.codomain.norm(point.difference))
         if not self.best_fit or residual < max(self.enough, self.best_fit.residual):
-            self.best_fit = Fit(residual, point, alpha)
+            self.best_fit = BestFit(residual, point, alpha)
         if self.display:
             self.display.update(operator.evaluations, units.alpha * alpha, units.data * residual)
         if self.callback is not None:

@@ -88,8 +88,8 @@ class Rule(ABC):
         return True
 
     def polish(self, objective: Objective, found: Candidate) -> Candidate:
-        """The answer in this valley."""
-        return _at_its_alpha(objective, found, _last_effort(objective))
+        """The answer in this valley. It is marked as polished if it is a minimiser."""
+        return _at_its_alpha(objective, found, _last_effort(objective))._replace(is_polished=True)
 
     @abstractmethod
     def remarks(self, objective: Objective, found: Candidate) -> str:
@@ -124,7 +124,7 @@ class GivenAlpha(Rule):
         return found.alpha > self.alpha
 
     def polish(self, objective: Objective, found: Candidate) -> Candidate:
-        return _at_its_alpha(objective, found, OPTIMAL)
+        return _at_its_alpha(objective, found, OPTIMAL)._replace(is_polished=True)
 
     def remarks(self, objective: Objective, found: Candidate) -> str:
         return verdict.below_delta(found.point, self.delta)
@@ -167,6 +167,8 @@ class Discrepancy(Rule):
         if found.fits and found.point.residual > first_stop:
             lowered = path.lower_alpha(objective, found, first_stop, ONWARD, factor=16)
             found = lowered._replace(plateau=found.plateau)
+        if found.fits and self.visible and not found.plateau:  # the path may have overshot
+            found = found._replace(plateau=path.raise_alpha(objective, found, first_stop, CLOSE))
         found = found._replace(fits=found.point.residual <= goal)
         found = beyond_plateau(objective, found, goal, is_noise_visible=self.visible > 0)
         return found._replace(fits=self.accepts(found.point))
@@ -185,7 +187,7 @@ class Discrepancy(Rule):
         if is_unfinished and objective.can_factorise and not objective.is_small:
             dense = objective.densely()
             exact = path.centre(dense, exact, self.delta, self.goal, _last_effort(objective))
-        return exact if exact.fits else found
+        return exact._replace(is_polished=True) if exact.fits else found
 
     def remarks(self, objective: Objective, found: Candidate) -> str:
         return verdict.below_delta(found.point, self.delta)

@@ -114,6 +114,8 @@ def _success(
     terrain: Terrain, plan: Plan, rule: Rule, findings: Findings, ranked: list[Candidate]
 ) -> Answer:
     best, point = ranked[0], ranked[0].point
+    if not best.is_polished:
+        return Answer(best, Status.STALLED, verdict.NO_MINIMISER)
     if point.violation(best.alpha) > rule.violation:
         return Answer(best, Status.STALLED, verdict.NOT_OPTIMAL)
     closest = max(rule.goal, AS_CLOSE * max(point.residual, rule.delta))

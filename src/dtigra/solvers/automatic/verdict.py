@@ -4,6 +4,8 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
+import numpy as np
+
 from dtigra.arrays import Vector
 from dtigra.kernels.powers import norm
 from dtigra.noise import estimate_noise, has_pattern, rms, smoothness
@@ -23,6 +25,7 @@ IMPRECISE = (
     "F has too little precision for the finite differences that stand in for its adjoint, so the "
     "search got stuck. Compute F with more digits, or give its derivative."
 )
+NO_MINIMISER = "x fits the data, but it is no minimiser, and the minimisers near it do not fit."
 NOT_OPTIMAL = "The steps stopped making progress before the optimality conditions held to 1%."
 
 
@@ -144,7 +147,7 @@ def on_estimate(objective: Objective, point: Point, unused: float, noise: float)
     found = f"The noise is estimated at {_share(objective, noise)}."
     if is_spent or noise > objective.signal / 2:
         return f"The data cannot tell signal from noise, so alpha is a guess; give delta. {found}"
-    if has_pattern(point.difference):
+    if point.difference.size >= FEW_DATA and has_pattern(point.difference):
         return (
             f"{found} But the residual has a pattern, so the data cannot tell noise from a misfit "
             "of the model; check the fit, or give delta."
