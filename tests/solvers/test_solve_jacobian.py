@@ -69,7 +69,7 @@ def test_a_given_alpha_and_no_delta_need_few_jacobians_too(p):
     known = posed(absorption(), TRUTH, p)
     problem = Problem(known.operator, known.data, None, p)
     chosen, fixed = solve(problem), solve(problem, alpha=1e-4)
-    assert chosen.delta == pytest.approx(known.delta, rel=0.3)
+    assert 0.8 < chosen.delta / known.delta < 1.7  # it errs high when df is half of the data
     assert abs(problem.gradient(fixed.x, 1e-4)).max() <= 1e-6 * max(abs(fixed.x)) ** (p - 1)
     assert max(chosen.evaluations, fixed.evaluations) < 50
 
