@@ -95,13 +95,10 @@ class Stepper:
         """
         best, rows = self._objective.at(aim.x, 0), self._objective.data.size
         for _ in range(CORRECTIONS):
-            error, shortfall = (
-                best.difference - aim.difference[:rows],
-                best.functional(alpha) - enough,
-            )
-            if (
-                not 0 < math.sqrt(max(0.0, shortfall)) < self._objective.norm(error)
-            ):  # a shift would not mend that
+            if not (shortfall := best.functional(alpha) - enough) > 0:
+                break
+            error = best.difference - aim.difference[:rows]
+            if not math.sqrt(shortfall) < self._objective.norm(error):  # no shift would mend it
                 break
             data = model.data.copy()
             data[:rows] -= error

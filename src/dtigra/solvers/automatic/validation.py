@@ -19,9 +19,7 @@ from dtigra.solvers.automatic.verdict import EXACT, FEW_DATA
 RATING = Effort(tolerance=0.03, steps=200, violation=0.3)
 FLAT = 0.02  # two halvings of α that gain less than this share of the residual are on a plateau
 STRIDE = 8  # the factor in α with which a plateau is crossed
-PROMISING = (
-    0.97  # a plateau is crossed if a fit without penalty soon leaves so much of the residual
-)
+PROMISING = 0.97  # a plateau is crossed if a fit without penalty soon leaves only this share
 # The plain score is so flat around its least value that it often chooses far too small an α. A
 # power on 1 - df/m guards against that, like the factor on df of Kim and Gu (2004).
 STRICTNESS = 1.2

@@ -103,7 +103,7 @@ def why_stalled(objective: Objective, point: Point, goal: float, is_agreed: bool
     if is_delta_right or is_pattern or point.residual > visible.most:
         return (
             f"The search got stuck at a residual of {level}, which is more than white noise. "
-            "Try another start, and check that the operator can describe these data."
+            "Try another start, run check_operator, and check that F can describe these data."
         )
     would_show_a_pattern = (
         point.difference.size >= FEW_DATA and smoothness(objective.to_explain) > 0.7

@@ -50,12 +50,10 @@ def on_linear_models(objective: Objective, point: Point, rule: Rule) -> Candidat
         if chosen.is_polished and _has_arrived(point, chosen, rule):
             break
         new = stepper.step(model, point, chosen.point, chosen.alpha)
-        if not new and chosen.is_polished:
+        if new is None and chosen.is_polished:
             break
-        is_calm = new is not None and math.isclose(
-            new.residual, chosen.point.residual, rel_tol=CALM
-        )
         point = new or point
+        is_calm = math.isclose(point.residual, chosen.point.residual, rel_tol=CALM)
     else:
         chosen = chosen._replace(is_polished=False)
     return chosen._replace(point=point, fits=chosen.fits and rule.accepts(point))
