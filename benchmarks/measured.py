@@ -3,6 +3,8 @@
     envs/run python benchmarks/measured.py FOLDER       # each NAME.csv, against NAME.reference.csv
     envs/run python benchmarks/measured.py --made-up 210  # the error, and the band's coverage
     envs/run python benchmarks/measured.py --spoilt 140   # how often a wrong f passes
+    envs/run python benchmarks/measured.py --narrow 280   # the same for lines of 4 to 20 rows
+    envs/run python benchmarks/measured.py --unfit 210    # and for data that no f gives
     envs/run python benchmarks/measured.py --rows 2000    # how often good rows are left out
 
 Seed 0 of the made-up spectra served to choose the constants, so the default is another.
@@ -19,7 +21,9 @@ from pathlib import Path
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the matrices are small
 
 import numpy as np
-from spectra import SPOILT, spectrum, spoilt
+import xarray as xr
+from lines import NARROW, NO_SELF_CONVOLUTION, narrow_line, no_self_convolution
+from spectra import SPOILT, Spectrum, spectrum, spoilt
 
 from dtigra.measured import deautoconvolve, read
 from dtigra.measured.bad_rows import bad_rows
@@ -45,7 +49,7 @@ def folder(path: Path) -> None:
         seconds = time.perf_counter() - started
         if (known := file.with_suffix(".reference.csv")).exists():
             distance = f"{error(run.t.values, run.f.values, (r := read(known)).s, r.y):.3f}"
-        width = f"{run.width:.3g} ± {run.width_high - run.width:.2g}"
+        width = f"{run.width:.3g} ({run.width_low:.3g} to {run.width_high:.3g})"
         row = file.stem, data.y.size, run.background_kind, distance, width, f"{seconds:.1f}"
         print("|", " | ".join(map(str, [*row, run.verdict])), "|")
 
@@ -83,30 +87,59 @@ def made_up(count: int, seed: int, mapped: Callable) -> None:
         print(f"| {group} |", " | ".join(f"{value:.3f}" for value in values), "|")
 
 
+def outcome(case: Spectrum, *groups: str) -> dict:
+    """Where the case has no f, any answer is infinitely wrong."""
+    try:
+        run = deautoconvolve(case.s, case.y)
+    except ValueError:
+        return {"groups": groups, "passes": False}
+    found = {"groups": groups, "passes": run.status == "converged", "error": np.inf}
+    return found | (_against_the_truth(run, case) if case.f.any() else {})
+
+
+def _against_the_truth(run: xr.Dataset, case: Spectrum) -> dict:
+    miss = np.linalg.norm(np.interp(case.t, run.t, run.f, 0, 0) - case.f) / np.linalg.norm(case.f)
+    width = features(case.t, case.f)[1]
+    return {"error": miss, "holds": bool(run.width_low <= width <= run.width_high)}
+
+
 def spoilt_trial(number: int, seed: int) -> dict:
     """Shapes and kinds of damage both number seven, so the spectrum is drawn at random."""
     kind, r = SPOILT[number % len(SPOILT)], np.random.default_rng([seed, number, 1])
     case, _ = spoilt(kind, spectrum(int(r.integers(10**6)), seed), r)
-    try:
-        run = deautoconvolve(case.s, case.y)
-    except ValueError as refusal:
-        return {"kind": kind, "passes": False, "error": np.inf, "verdict": str(refusal)}
-    miss = np.linalg.norm(np.interp(case.t, run.t, run.f, 0, 0) - case.f) / np.linalg.norm(case.f)
-    passes, miss = run.status == "converged", np.inf if kind == "dip" else miss
-    return {"kind": kind, "passes": passes, "error": miss, "verdict": run.verdict}
+    return outcome(case._replace(f=0 * case.f) if kind == "dip" else case, kind)
 
 
-def spoilt_runs(count: int, seed: int, mapped: Callable) -> None:
-    rows = mapped(partial(spoilt_trial, seed=seed), range(count))
-    print("| Damage | Runs | Exit 0 | Exit 0 and clearly wrong | Median error at exit 0 |")
-    print("|---" * 5 + "|")
-    for kind in (*SPOILT, "all"):
-        part = [row for row in rows if kind in (row["kind"], "all")]
-        errors = np.array([row["error"] for row in part if row["passes"]])
-        median = f"{np.median(errors):.3f}" if errors.size else "–"
-        print(
-            f"| {kind} | {len(part)} | {errors.size} | {sum(errors > CLEARLY_WRONG)} | {median} |"
-        )
+def _rows_wide(number: int, seed: int) -> float:
+    return 4 * 5 ** np.random.default_rng([seed, number, 9]).random()
+
+
+def narrow_trial(number: int, seed: int) -> dict:
+    case = narrow_line(number, seed, list(NARROW), wide := _rows_wide(number, seed))
+    width = "4 to 7 rows wide" if wide < 7 else "7 to 20 rows wide"
+    return outcome(case, case.shape, width, *["over 1,000 rows"] * (case.s.size > 1000))
+
+
+def unfit_trial(number: int, seed: int) -> dict:
+    case = no_self_convolution(number, seed, list(NO_SELF_CONVOLUTION), _rows_wide(number, seed))
+    return outcome(case, case.shape)
+
+
+def verdicts(trial: Callable, count: int, seed: int, mapped: Callable) -> None:
+    rows = mapped(partial(trial, seed=seed), range(count))
+    print("The last three columns are of the runs that exit with 0.\n")
+    print("| Cases | Runs | Exit 0 | Clearly wrong | Median error | Width's interval holds |")
+    print("|---" * 6 + "|")
+    groups = [group for k in range(3) for row in rows for group in row["groups"][k : k + 1]]
+    for group in (*dict.fromkeys(groups), "all"):
+        part = [row for row in rows if group in (*row["groups"], "all")]
+        passed = [row for row in part if row["passes"]]
+        wrong = sum(row["error"] > CLEARLY_WRONG for row in passed)
+        median = holds = "–"
+        if known := [row for row in passed if "holds" in row]:
+            median = f"{np.median([row['error'] for row in known]):.3f}"
+            holds = f"{np.mean([row['holds'] for row in known]):.0%}"
+        print(f"| {group} | {len(part)} | {len(passed)} | {wrong} | {median} | {holds} |")
 
 
 def left_out(count: int, seed: int) -> None:
@@ -136,17 +169,22 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     given = parser.add_mutually_exclusive_group(required=True)
     given.add_argument("folder", type=Path, nargs="?")
-    for flag in ("--made-up", "--spoilt", "--rows"):
-        given.add_argument(flag, type=int, metavar="COUNT")
+    measures = {
+        "made-up": made_up,
+        "spoilt": partial(verdicts, spoilt_trial),
+        "narrow": partial(verdicts, narrow_trial),
+        "unfit": partial(verdicts, unfit_trial),
+    }
+    for flag in (*measures, "rows"):
+        given.add_argument(f"--{flag}", dest=flag, type=int, metavar="COUNT")
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--processes", type=int)
     arguments = parser.parse_args()
     if arguments.folder:
         folder(arguments.folder)
-    elif arguments.rows:
+    if arguments.rows:
         left_out(arguments.rows, arguments.seed)
-    else:
-        with Pool(arguments.processes) as pool:
-            measure = made_up if arguments.made_up else spoilt_runs
-            count = arguments.made_up or arguments.spoilt
-            measure(count, arguments.seed, partial(pool.map, chunksize=1))
+    for flag, measure in measures.items():
+        if count := vars(arguments)[flag]:
+            with Pool(arguments.processes) as pool:
+                measure(count, arguments.seed, partial(pool.map, chunksize=1))

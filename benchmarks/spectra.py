@@ -7,26 +7,26 @@ from scipy.signal import fftconvolve, lfilter
 from scipy.special import expit
 
 
-def _bell(u, centre=0.0, width=1.0):
+def bell(u, centre=0.0, width=1.0):
     return np.exp(-4 * np.log(2) * ((u - centre) / width) ** 2)
 
 
 # Each has a width of about 1 in u.
 SHAPES = {
-    "gaussian": lambda u, r: _bell(u),
-    "lorentzian": lambda u, r: 1 / (1 + 4 * u**2) * _bell(u, 0, r.uniform(5, 12)),
+    "gaussian": lambda u, r: bell(u),
+    "lorentzian": lambda u, r: 1 / (1 + 4 * u**2) * bell(u, 0, r.uniform(5, 12)),
     "skewed": lambda u, r: expit((u + 0.4) / r.uniform(0.04, 0.15)) * np.exp(-np.abs(u + 0.4) * 2),
     "doublet": lambda u, r: (
-        _bell(u, -0.3, r.uniform(0.25, 0.5))
-        + r.uniform(0.3, 1) * _bell(u, 0.35, r.uniform(0.25, 0.5))
+        bell(u, -0.3, r.uniform(0.25, 0.5))
+        + r.uniform(0.3, 1) * bell(u, 0.35, r.uniform(0.25, 0.5))
     ),
     "plateau": lambda u, r: (
         expit((0.55 - np.abs(u)) / r.uniform(0.01, 0.06))
-        * (1 + r.uniform(-0.5, 0.5) * u + r.uniform(0, 1) * _bell(np.abs(u), 0.47, 0.14))
+        * (1 + r.uniform(-0.5, 0.5) * u + r.uniform(0, 1) * bell(np.abs(u), 0.47, 0.14))
     ),
     "band": lambda u, r: np.sqrt((1 - (u / 0.65) ** 2).clip(0)) * (1 + r.uniform(-1, 1) * u),
     "lines": lambda u, r: sum(
-        r.uniform(0.3, 1) * _bell(u, r.uniform(-0.55, 0.55), r.uniform(0.15, 0.5)) for _ in range(4)
+        r.uniform(0.3, 1) * bell(u, r.uniform(-0.55, 0.55), r.uniform(0.15, 0.5)) for _ in range(4)
     ),
 }
 NOISES = ("white", "counts", "proportional", "smoothed", "drift")
@@ -47,7 +47,7 @@ def _noise(kind: str, level: np.ndarray, r: np.random.Generator) -> np.ndarray:
     """Of size about 1 at the peak. `level` is the data over their maximum."""
     white = r.standard_normal(level.size + 200)
     if kind == "smoothed":
-        kernel = _bell(np.arange(-6, 7), 0, r.uniform(1, 3))
+        kernel = bell(np.arange(-6, 7), 0, r.uniform(1, 3))
         white = np.convolve(white, kernel / np.linalg.norm(kernel), "same")
     if kind == "drift":
         memory = 1 - 1 / r.uniform(3, 30)
@@ -55,6 +55,21 @@ def _noise(kind: str, level: np.ndarray, r: np.random.Generator) -> np.ndarray:
         white = drift + r.uniform(0.1, 0.7) * white
     size = {"counts": np.sqrt(level + 0.002), "proportional": level + 0.02}.get(kind, 1)
     return size * white[200:]
+
+
+def measured(
+    s: np.ndarray, v: np.ndarray, g: np.ndarray, noise: str, background: str, r: np.random.Generator
+) -> np.ndarray:
+    """The signal g(v) at s, on a background and with noise of 0.2 to 5% of its height."""
+    height, slope = g.max() * r.uniform(0.1, 2), g.max() * 10 ** r.uniform(-1.5, 0.3)
+    y = np.interp(s, v, g) + (background != "none") * height
+    if background in ("straight", "step"):
+        step = np.interp(s, v, np.cumsum(g) / g.sum())
+        rise = step if background == "step" else (s - s[0]) / np.ptp(s)
+        y += slope * (rise if r.random() < 0.5 else 1 - rise)
+    else:
+        r.random()  # so that the noise is the same on every background
+    return y + g.max() * 10 ** r.uniform(-2.7, -1.3) * _noise(noise, y.clip(0) / y.max(), r)
 
 
 def spectrum(number: int, seed: int) -> Spectrum:
@@ -70,14 +85,7 @@ def spectrum(number: int, seed: int) -> Spectrum:
         shape == "lorentzian"
     )
     s = (left + right) * shares - left
-    height, slope = g.max() * r.uniform(0.1, 2), g.max() * 10 ** r.uniform(-1.5, 0.3)
-    rise = {"straight": shares, "step": np.interp(s, v, np.cumsum(g) / g.sum())}.get(background, 0)
-    y = (
-        np.interp(s, v, g)
-        + (background != "none") * height
-        + slope * (rise if r.random() < 0.5 or np.isscalar(rise) else 1 - rise)
-    )
-    y += g.max() * 10 ** r.uniform(-2.7, -1.3) * _noise(noise, y.clip(0) / y.max(), r)
+    y = measured(s, v, g, noise, background, r)
     centre, width, unit = r.uniform(0, 500), 10 ** r.uniform(-1, 1), 10 ** r.uniform(-2, 3)
     t = centre + width * u
     return Spectrum(

@@ -98,6 +98,29 @@ def test_a_level_in_decibels_becomes_a_power():
     assert "in dBm" in data.notes[0]
 
 
+@pytest.mark.parametrize(
+    ("names", "choice", "is_level"),
+    [
+        (["dB", "P [dB]", "S21/dB", "data / dB", "gain_dB", "P in dB, raw"], None, True),
+        (["PSD (dBm/Hz)", "L dBc/Hz", "dBm / 0.1 nm", "Power dBm smoothed"], None, True),
+        (
+            ["dB/dt", "dB / dt (T/s)", "dB_dt", "dI/dB", "dχ''/dB", "d2I/dB2", "dB (mT)"],
+            None,
+            False,
+        ),
+        (["loss (dB/km)", "feedBack", "y"], None, False),
+        (["level (dBm)"], "no", False),
+        (["level (dBm)"], False, False),
+        (["y", "dB level"], True, True),
+    ],
+)
+def test_only_a_whole_unit_makes_y_a_level_unless_the_user_knows_better(names, choice, is_level):
+    for name in names:
+        measurement = Measurement(S, Y / 100, None, range(128), "s", name, [])
+        data = prepare(measurement, Options(decibels=choice))
+        assert data.y == pytest.approx(10 ** (Y / 1000) if is_level else Y / 100), name
+
+
 def test_only_plausible_shapes_are_fitted():
     def shapes(s, y, **options):
         return candidates(prepared(s, y, **options), Options(**options))

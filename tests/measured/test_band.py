@@ -1,8 +1,12 @@
 """The band and the intervals: wide enough, and not too wide."""
 
 import numpy as np
+import pytest
+from scipy.stats import norm
 
 from dtigra.measured import deautoconvolve
+from dtigra.measured.band import Band
+from dtigra.measured.outputs import summary
 
 S = np.linspace(-5, 5, 90)
 
@@ -13,6 +17,29 @@ def noise(seed):
 
 def deviations(run, name):
     return (run[f"{name}_high"] - run[f"{name}_low"]).values / 2 / 1.96
+
+
+def test_the_band_and_the_intervals_hold_95_of_100_samples():
+    f, draws = np.exp(-(S**2)), norm.ppf((np.arange(2000) + 0.5) / 2000)
+    band = Band(S, f, np.outer(f, 1 + 0.1 * draws), S, is_positive=True)
+    assert (band.low, band.high) == (pytest.approx(0.804 * f, 1e-3), pytest.approx(1.196 * f, 1e-3))
+    areas = np.sqrt(np.pi) * np.array([0.804, 1.196])
+    assert [band.lows[2], band.highs[2]] == pytest.approx(areas, 1e-3)
+
+
+def test_no_interval_reaches_below_zero_for_what_cannot_be_negative():
+    f, wide = np.exp(-((4 * S) ** 2)), 0.5 * np.exp(-(S**2) / 8)
+    band = Band(S, f, np.column_stack([f] * 9 + [wide]), S, is_positive=True)
+    (_, low, least_area), width, high = band.lows, band.features[1], band.highs[1]
+    assert high > 8 * width and low == pytest.approx(width**2 / high) and least_area == 0
+
+
+def test_a_lopsided_interval_is_printed_by_its_ends():
+    s = np.arange(80.0)
+    y = 5 + 100 * np.exp(-(((s - 42) / 15) ** 2) / 2) * (1 + 0.25 * np.cos(s / 2.2))
+    run = deautoconvolve(s, y * (1 + 0.02 * noise(0)[:80]), sigma=0.02 * y)
+    assert 0 < run.width_low < run.width < run.width_high / 1.25
+    assert f"({run.width_low:.3g} to {run.width_high:.3g}), area" in summary(run)
 
 
 def test_the_width_of_the_band_follows_the_errors():

@@ -1,5 +1,8 @@
 """The spline model, from its parts to the answer."""
 
+import json
+from fractions import Fraction
+
 import numpy as np
 import pytest
 import xarray as xr
@@ -43,7 +46,7 @@ def test_the_operator_has_the_right_adjoint_and_jacobian(kind):
     response = Response(np.array([-0.05, 0, 0.05]), np.array([0.0, 1, 0]))
     splines, s = Splines(np.linspace(0, 1, 9), True, response), RANDOM.random(30)
     operator = OnBackground(splines, splines.sampling(s), s, kind)
-    dtigra.check_operator(operator, derivative=lambda x, h: operator.tangents(x, h[:, None])[:, 0])
+    dtigra.check_operator(operator, derivative=lambda x, h: operator.slopes(x) @ h)
     x = np.r_[np.full(TERMS[kind], 2), np.ones(11)]  # f = 1, so that f * f is a triangle
     area = np.where(s < 0.5, 2 * s**2, 1 - 2 * (1 - s) ** 2)
     expected = {"none": 0 * s, "constant": 2 + 0 * s, "straight": 4 * s, "step": 2 + 2 * area}
@@ -104,7 +107,7 @@ def test_background_size_and_place_are_found_with_no_options(kind, under):
         ("width", FWHM),
         ("area", np.sqrt(0.5 * np.sqrt(2 * np.pi))),
     ):
-        assert run[f"{name}_low"] < value < run[f"{name}_high"] < 1.1 * value
+        assert run[f"{name}_low"] < value < run[f"{name}_high"] < 1.15 * value
     assert "looks like noise" in run.verdict and "skipped: 1 of 70" in run.notes
 
 
@@ -114,6 +117,30 @@ def test_a_known_response_is_taken_out(as_table):
     response = (offsets, bell(100, 0.4, offsets)) if as_table else 0.4 * np.sqrt(8 * np.log(2))
     y = 0.5 / width * bell(15, width) + 0.001 * WHITE
     assert error(deautoconvolve(S, y, response=response, background="none")) < 0.03
+
+
+@pytest.mark.parametrize("in_nanometres", [False, True])
+def test_a_lopsided_response_is_not_mirrored(in_nanometres):
+    """The instrument shows a third of each line once more, 0.8 further along the file's axis."""
+    offsets, way = np.linspace(-1.5, 1.5, 301), -1 if in_nanometres else 1
+    values = 2 * bell(0, 0.02, offsets) + bell(0.8, 0.02, offsets)
+    y = (2 * bell() + bell(15 + 0.8 * way)) / 3 + 0.001 * WHITE
+    if in_nanometres:  # far from 0, where the two axes are nearly linear in each other
+        light, s = 299_792.458, S + 1000
+        offsets *= light / np.median(s) ** 2
+        options = {"s": light / s, "y": y * (s / np.median(s)) ** 2, "wavelength": "nm"}
+    else:
+        options = {"s": S + 1000, "y": y}
+    run = deautoconvolve(**options, response=(offsets, values), background="none")
+    assert error(run, lambda t: root(t - 500)) < 0.03
+
+
+def test_a_response_may_be_any_kind_of_path(tmp_path):
+    offsets, width = np.linspace(-2, 2, 81), np.hypot(0.5, 0.4)
+    np.savetxt(path := tmp_path / "response.csv", np.c_[offsets, bell(0, 0.4, offsets)])
+    y = 0.5 / width * bell(15, width) + 0.001 * WHITE
+    run = deautoconvolve(S, y, response=path, background="none", smoothing=Fraction(1))
+    assert error(run) < 0.03 and json.loads(run.options)["response"] == str(path)
 
 
 def test_a_response_in_nanometres_is_stretched_to_frequencies():

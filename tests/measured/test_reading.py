@@ -10,7 +10,8 @@ import xarray as xr
 from hypothesis import given
 from hypothesis import strategies as st
 
-from dtigra.measured.options import InputError
+from dtigra.measured.data import prepare
+from dtigra.measured.options import InputError, Options
 from dtigra.measured.reading import formats
 
 S = np.arange(1, 129) / 32
@@ -288,3 +289,27 @@ def test_damaged_text_is_read_or_refused_but_never_crashes(read, form, edits):
         assert "\n" not in str(error)
     else:
         assert len(found.y) == len(found.rows) and not np.isinf(found.y).any()
+
+
+@pytest.mark.parametrize("is_above", [False, True])
+def test_named_settings_with_a_numbered_series_are_no_second_block(read, is_above):
+    keys = ["Tint", "Flux", "Hue", "Purity", "Peak", *(f"Q{k}" for k in range(1, 16))]
+    settings = text(keys, 90 + np.arange(20) / 3, "{}\t{}", header="")
+    table = text(row="{}nm\t{}", header="")
+    found = read(settings + table if is_above else table + settings)
+    assert (found.s, found.y) == (pytest.approx(S), pytest.approx(Y))
+
+
+def test_values_with_numbered_labels_are_a_block(read):
+    wells = [f"{row}{k}" for row in "ABCD" for k in range(1, 7)]
+    both = text() + "\n" + text(wells, Y[:24], header="well,value\n")
+    assert read(both, block=2, columns=["value"]).y == pytest.approx(Y[:24])
+
+
+@pytest.mark.parametrize(
+    ("row", "header", "advice"),
+    [("{1},{0}", "counts,energy\n", "--columns 2 1"), ("a,{1},{0}", "", "--columns 3 2")],
+)
+def test_y_before_s_is_met_with_the_right_columns(read, row, header, advice):
+    with pytest.raises(InputError, match=f"{advice}$"):
+        prepare(read(text(row=row, header=header)), Options())

@@ -8,10 +8,10 @@ from spectra import spectrum
 
 from dtigra.measured import deautoconvolve
 from dtigra.measured.data import Data
-from dtigra.measured.smooth.choosing import first_fits
 from dtigra.measured.smooth.evidence import Linearised, Noise, best
 from dtigra.measured.smooth.response import Response
 from dtigra.measured.smooth.splines import Splines
+from dtigra.measured.smooth.starting import blank_fit
 from dtigra.solvers.damped_newton import box_minimum
 
 
@@ -20,7 +20,7 @@ def test_the_splines_and_their_square_are_scipys_and_numpys():
     splines, c = Splines(knots[3:-3], False, None), np.arange(7.0) % 3
     f = BSpline(knots, c, 3)(splines.t)
     assert splines.values(splines.t) @ c == pytest.approx(f)
-    assert splines(c) == pytest.approx(np.convolve(f, f)[: f.size] / f.size)
+    assert splines.squared(c) == pytest.approx(np.convolve(f, f)[: f.size] / f.size)
 
 
 @pytest.mark.parametrize("seed", range(5))
@@ -55,7 +55,8 @@ def test_a_response_that_trails_moves_the_signal_onward():
 
 def test_a_mean_of_four_rows_has_half_their_noise():
     s = np.linspace(0, 1, 1600)
-    (fit,) = first_fits(Data(s, s, np.full(s.size, 0.02), "", "s", []), None, np.ones(10), False)
+    data = Data(s, s, np.full(s.size, 0.02), "", "s", [])
+    fit = blank_fit(data, slice(0, s.size), None, is_peak=False, is_positive=False)
     assert fit.deviations == pytest.approx(np.full(400, 0.01))
 
 

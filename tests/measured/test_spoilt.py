@@ -7,7 +7,7 @@ import pytest
 from spectra import spectrum
 
 from dtigra import Result, Status, cli
-from dtigra.measured import deautoconvolve, fitting
+from dtigra.measured import comparing, deautoconvolve, fitting
 from dtigra.measured.bad_rows import bad_rows
 from dtigra.measured.data import Data
 from dtigra.measured.outputs import summary
@@ -123,7 +123,7 @@ def test_shapes_with_like_evidence_must_agree(monkeypatch, steep_fit, lead, fact
         "peak": replace(steep_fit, log_evidence=lead),
         "onset": replace(steep_fit, log_evidence=0, f=factor * steep_fit.f),
     }
-    monkeypatch.setattr(fitting, "_fit_as", lambda shape, *_: fits[shape])
+    monkeypatch.setattr(comparing, "fit_as", lambda shape, *_: fits[shape])
     run = deautoconvolve(S, steep_fit.y)
     assert (run.status == "converged", "cannot tell" in run.verdict) == (passes, not passes)
 
@@ -166,7 +166,7 @@ def test_a_whole_peak_from_zero_needs_no_second_fit(monkeypatch):
 
 
 def test_shapes_are_compared_on_means_but_the_answer_has_all_rows(monkeypatch):
-    monkeypatch.setattr(fitting, "_COMPARED_ROWS", 60)
+    monkeypatch.setattr(comparing, "_COMPARED_ROWS", 60)
     run = deautoconvolve(S[:120], 3000 + 1000 * np.tanh(S[:120] / 2 - 2.5) + NOISE[:120])
     assert (run.attrs["shape"], run.sizes["s"]) == ("onset", 120)
     means = Data(S[:9], S[:9], np.full(9, 6.0), "", "s", []).averaged(2)

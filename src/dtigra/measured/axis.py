@@ -9,6 +9,11 @@ from dtigra.arrays import Vector
 from dtigra.measured.options import MAX_ROWS, MIN_ROWS, InputError
 
 _JITTER = 0.02  # of the spacing
+_NEAR_ZERO = 0.02  # of y's height
+_HEAD_ROWS, _FLAT = (
+    12,
+    0.75,
+)  # y is flat if so many first rows differ by less than this of their mean
 
 
 class Samples(NamedTuple):
@@ -27,7 +32,13 @@ def starts_at_zero(s: Vector) -> bool:
 
 def starts_from_zero(y: Vector, noise: float) -> bool:
     """A self-convolution is zero at its onset, so its first value is about one step's change."""
-    return bool(abs(y[0]) <= max(3 * np.abs(np.diff(y[:4])).max() + 4 * noise, 0.02 * np.ptp(y)))
+    if abs(y[0]) <= _NEAR_ZERO * np.ptp(y):
+        return True
+    head = y[:_HEAD_ROWS]
+    is_flat = np.ptp(head) < _FLAT * abs(head.mean())
+    if is_flat and np.abs(head).min() > 2 * noise:  # a noisy background
+        return False
+    return bool(abs(y[0]) <= 3 * np.abs(np.diff(y[:4])).max() + 4 * noise)
 
 
 def _resolution(s: Vector) -> Vector:

@@ -1,10 +1,10 @@
 """Find rows that are no measurement of y. A real line, however narrow, shows in its neighbours."""
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from dtigra.arrays import Vector
+from dtigra.measured.scatter import local_scatter, running_median
 from dtigra.noise import estimate_noise
 
 FAR = 7  # deviations of the noise
@@ -13,10 +13,6 @@ _SIDE = 4  # neighbours on each side
 # Rows are tested in groups too, as one hides another. Each must miss by so many times the scatter
 # of the neighbours: by more for three in a row, which the top of a narrow line resembles.
 _GROUPS = {(0,): FAR, (0, 1): FAR, (0, 2): FAR, (0, 3): FAR, (0, 4): FAR, (0, 1, 2): 25}
-
-
-def _running_median(values: Vector, reach: int) -> Vector:
-    return np.median(sliding_window_view(np.pad(values, reach, "reflect"), 2 * reach + 1), axis=1)
 
 
 def _stuck(y: Vector, scale: Vector) -> NDArray[np.str_]:
@@ -66,8 +62,8 @@ def bad_rows(s: Vector, y: Vector, sigma: Vector | None) -> NDArray[np.str_]:
     kinds = np.full(y.size, "", "U9")
     while (good := np.flatnonzero(kinds == "")).size >= 4 * _SIDE and np.ptp(rest := y[good]):
         # The noise may grow with the signal. Below the last digit, or too small to matter, is none.
-        local = _running_median(np.abs(np.pad(np.diff(rest, 4), 2, "reflect")), 12) / 5.64
-        last_digit, height = np.diff(np.unique(rest)).min(), np.ptp(_running_median(rest, 3))
+        local = local_scatter(rest)
+        last_digit, height = np.diff(np.unique(rest)).min(), np.ptp(running_median(rest, 3))
         least = max(min(estimate_noise(rest), 2 * np.median(local)), last_digit, 0.003 * height)
         scale = np.maximum(local.clip(min=least), 0 if sigma is None else sigma[good])
         found = _stuck(rest, scale)

@@ -1,6 +1,5 @@
 """The rows to be fitted: checked, cropped, converted, and in rising order of s."""
 
-import re
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -8,6 +7,7 @@ import numpy as np
 
 from dtigra.arrays import Vector
 from dtigra.measured.bad_rows import bad_rows
+from dtigra.measured.decibels import decibel_unit
 from dtigra.measured.options import (
     COUNTS,
     LIGHT,
@@ -19,6 +19,8 @@ from dtigra.measured.options import (
 )
 from dtigra.measured.reading.columns import Measurement
 from dtigra.noise import rms
+
+_MOST_DECIBELS = 500
 
 
 class BadRow(NamedTuple):
@@ -38,6 +40,10 @@ class Data:
     notes: list[str]
     stretch: float = 1.0  # of s against the file's axis, at the middle
     left_out: tuple[BadRow, ...] = ()
+
+    def cropped(self, rows: slice) -> "Data":
+        sigma = None if self.sigma is None else self.sigma[rows]
+        return replace(self, s=self.s[rows], y=self.y[rows], sigma=sigma)
 
     def averaged(self, most: int) -> "Data":
         """With at most so many rows, each the mean of a group."""
@@ -62,17 +68,30 @@ def _axis(measurement: Measurement, options: Options, notes: list[str]) -> Vecto
     return first + spacing * np.arange(size, dtype=np.float64)
 
 
-def _check_monotone(s: Vector, rows: Vector) -> None:
-    steps = np.diff(s)
+def _advice_on_columns(y: Vector, columns: tuple[int, ...]) -> str:
+    """For an s that is no axis."""
+    steps = np.diff(y)
+    if not ((steps > 0).all() or (steps < 0).all()):
+        return ""
+    if len(columns) < 2:
+        return "y moves as an axis does, so s and y may be swapped"
+    return f"y moves as an axis does, so try --columns {columns[1]} {columns[0]}"
+
+
+def _check_monotone(s: Vector, rows: Vector, advice: str) -> None:
+    steps, usual_advice = np.diff(s), "pick the columns with --columns"
     if np.count_nonzero(steps) < MIN_ROWS - 1:
-        raise InputError(f"row {rows[1]}: s hardly changes; pick the columns with --columns")
+        raise InputError(f"row {rows[1]}: s hardly changes; {advice or usual_advice}")
     direction = np.sign(steps[steps != 0][:5]).sum()
     if (back := np.flatnonzero(steps * direction < 0)).size:
         k = np.flatnonzero(np.r_[1, steps[: back[0]]])[-1]  # where the first scan ends
-        raise InputError(
-            f"row {rows[k + 1]}: s turns back after row {rows[k]}, where it is {s[k]:.10g}; "
-            f"if the file holds several scans, pick one, as with --rows {rows[0]}:{rows[k]}"
-        )
+        if k + 1 >= MIN_ROWS:
+            scan = f"--rows {rows[0]}:{rows[k]}"
+            usual_advice = f"if the file holds several scans, pick one, as with {scan}"
+        else:
+            usual_advice = "pick the columns with --columns, or leave out rows with --rows"
+        fault = f"s turns back after row {rows[k]}, where it is {s[k]:.10g}"
+        raise InputError(f"row {rows[k + 1]}: {fault}; {advice or usual_advice}")
 
 
 def _deviations(
@@ -110,7 +129,7 @@ def prepare(measurement: Measurement, options: Options) -> Data:
     sigma = None if sigma is None else sigma[kept]
     if not MIN_ROWS <= y.size <= MAX_ROWS:
         raise InputError(f"{y.size} rows of data; there must be {MIN_ROWS} to {MAX_ROWS}")
-    _check_monotone(s, rows)
+    _check_monotone(s, rows, _advice_on_columns(y, measurement.columns))
     steps = np.abs(np.diff(s))
     around = np.maximum(np.r_[steps[1], steps[:-1]], np.median(steps))
     if gaps := int(np.sum(steps > 1.7 * around)):
@@ -121,12 +140,12 @@ def prepare(measurement: Measurement, options: Options) -> Data:
     sigma = None if sigma is None else sigma[good]
     sigma, source = _deviations(y[good], sigma, rows[good], options.noise)
     gain = np.ones(y.size)  # of a small change of y, in the conversions
-    if unit := re.search(r"(?<![^\W_])(dB[cmW]?|dbm)(?![^\W_])", measurement.y_name):
-        if np.abs(y[good]).max() > 500:
-            raise InputError(f"y is named {unit[0]}, but is no such level; rename the column")
-        y = 10 ** (y.clip(-500, 500) / 10)
+    if unit := decibel_unit(measurement.y_name, options.decibels, notes):
+        if np.abs(y[good]).max() > _MOST_DECIBELS:
+            raise InputError(f"y is too large to be in {unit}; if it is not, say --decibels no")
+        y = 10 ** (y.clip(-_MOST_DECIBELS, _MOST_DECIBELS) / 10)
         gain = y * np.log(10) / 10
-        notes.append(f"y is in {unit[0]}, so it became the power 10^(y/10).")
+        notes.append(f"y is in {unit}, so it became the power 10^(y/10) [--decibels].")
     if options.wavelength:
         if s.min() <= 0:
             raise InputError(f"row {rows[s.argmin()]}: {s.min():g} is no wavelength")

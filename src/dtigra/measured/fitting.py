@@ -1,7 +1,11 @@
-"""Fit each plausible shape, by splines or by wavelets, and keep the one with the most evidence."""
+"""The routes by which data of one shape are fitted.
 
-from contextlib import suppress
-from dataclasses import replace
+Splines fit a background and give the band. Wavelets solve as the paper does, but only data that
+rise from zero. So each route uses the one to prepare for the other.
+"""
+
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 from threadpoolctl import threadpool_limits
@@ -9,95 +13,111 @@ from threadpoolctl import threadpool_limits
 from dtigra.arrays import Vector
 from dtigra.measured.axis import starts_at_zero, starts_from_zero
 from dtigra.measured.band import Band
-from dtigra.measured.candidates import candidates
 from dtigra.measured.data import Data
 from dtigra.measured.estimate import Estimate, Report
-from dtigra.measured.options import InputError, Options
+from dtigra.measured.options import Options
 from dtigra.measured.wavelet_fit import fit_wavelets
-from dtigra.noise import estimate_noise, rms
+from dtigra.noise import estimate_noise
 from dtigra.plugins.catalogue import Choice
 
-_COMPARED_ROWS = 400  # the spline fit averages more rows, in groups that depend on the shape
-_DECISIVE = 3  # a lead in log evidence
+if TYPE_CHECKING:
+    from dtigra.measured.smooth.answer import SplineFits
 
 
-def _wavelets_above(
-    under: Vector | float, data: Data, options: Options, method: Choice, report: Report
-) -> Estimate:
-    """The wavelet answer for the data less a background, which must leave them rising from zero."""
-    if options.onset is None:
-        onset = 0.0 if starts_at_zero(data.s) else float(data.s[0])
-        options = replace(options, onset=onset, shape=None)
-    found = fit_wavelets(replace(data, y=data.y - under), options, method, report)
-    under = np.broadcast_to(under, data.y.shape)[-found.s.size :]
-    return replace(found, y=found.y + under, fit=found.fit + under, background=under.copy())
+@dataclass(frozen=True)
+class Request:
+    """What the user asks of a fit."""
+
+    options: Options
+    method: Choice  # for wavelets
+    report: Report
+    needs_band: bool  # if not, the band is left out where it would take a fit of its own
+
+    def with_options(self, **changes: object) -> "Request":
+        return replace(self, options=replace(self.options, **changes))  # type: ignore[arg-type]
 
 
-def _fit_as(
-    shape: str, data: Data, options: Options, method: Choice, report: Report, with_band: bool = True
-) -> Estimate:
-    """After an onset, wavelets find the splines' start. Splines give the background and band."""
+def fit_as(shape: str, data: Data, request: Request) -> Estimate:
+    if shape == "peak":
+        return _peak(data, request)
     if shape == "dip":
-        up = _fit_as("peak", replace(data, y=-data.y), options, method, report)
-        choices = up.choices._replace(shape="dip")
-        return replace(up, y=-up.y, fit=-up.fit, background=-up.background, choices=choices)
-    first, is_peak = None, shape == "peak"
-    is_bare = options.onset is not None or starts_from_zero(data.y, estimate_noise(data.y))
-    if not (is_peak or options.background) and (is_bare or options.asks_for_wavelets):
-        options = replace(options, background="none")
-    if is_bare := not is_peak and options.background == "none":
-        first = fit_wavelets(data, options, method, report)
-    elif not is_peak:
-        first = _wavelets_above(data.y[0], data, options, method, report)
-    uses_wavelets = options.asks_for_wavelets or (is_bare and not options.asks_for_splines)
-    if first and is_bare and uses_wavelets and not with_band:
-        return first
+        return _dip(data, request)
+    if _has_no_background(data, request.options):
+        return _onset_from_zero(data, request.with_options(background="none"))
+    return _onset_on_a_background(data, request)
 
+
+def _peak(data: Data, request: Request) -> Estimate:
+    splines, found = _splines(data, request, start=None)
+    if request.options.asks_for_wavelets:
+        found = _again_in_wavelets(found, data, request.with_options(full=True))
+    return _with_band(found, splines)
+
+
+def _dip(data: Data, request: Request) -> Estimate:
+    up = _peak(replace(data, y=-data.y), request)
+    choices = up.choices._replace(shape="dip")
+    return replace(up, y=-up.y, fit=-up.fit, background=-up.background, choices=choices)
+
+
+def _onset_from_zero(data: Data, request: Request) -> Estimate:
+    """The paper's case."""
+    in_wavelets = fit_wavelets(data, request.options, request.method, request.report)
+    if not (request.needs_band or request.options.asks_for_splines):
+        return in_wavelets
+    splines, in_splines = _splines(data, request, start=in_wavelets)
+    return _with_band(in_splines if request.options.asks_for_splines else in_wavelets, splines)
+
+
+def _onset_on_a_background(data: Data, request: Request) -> Estimate:
+    start = _wavelets_above(data.y[0], data, request)
+    splines, found = _splines(data, request, start)
+    if request.options.asks_for_wavelets:
+        found = _again_in_wavelets(found, data, request)
+    return _with_band(found, splines)
+
+
+def _has_no_background(data: Data, options: Options) -> bool:
+    if options.background:
+        return options.background == "none"
+    if options.onset is not None or options.asks_for_wavelets:
+        return True
+    return starts_from_zero(data.y, estimate_noise(data.y))
+
+
+def _splines(data: Data, request: Request, start: Estimate | None) -> tuple["SplineFits", Estimate]:
     from dtigra.measured.smooth.answer import SplineFits  # SciPy is slow to import
 
     with threadpool_limits(1):  # the matrices are small, so threads would mostly wait
-        answer = SplineFits(data, options, first, report)
-        found = answer.estimate(options.smoothing)
-    if uses_wavelets:
-        kind = found.choices.background_kind
-        if not (first and is_bare):
-            options = replace(options, full=options.full or is_peak)
-            first = _wavelets_above(found.background, data, options, method, report)
-        found = replace(first, choices=first.choices._replace(shape=shape, background_kind=kind))
-    places = answer.t[answer.t <= 1.5 * found.t[-1] - 0.5 * found.t[-2]]
-    samples = answer.samples(places)
-    samples *= np.sign(np.interp(places, found.t, found.f) @ samples.mean(axis=1)) or 1
-    band = Band(found.t, found.f, samples, places, found.choices.sign_constraint == "positive")
-    return replace(found, band=band, log_evidence=answer.fits[0].log_evidence)
+        splines = SplineFits(data, request.options, start, request.report)
+        return splines, splines.estimate(request.options.smoothing)
 
 
-def _is_whole(found: Estimate) -> bool:
-    """y is back on its background at both ends, and that is not the start of a rise from zero."""
-    count, above = max(2, found.y.size // 20), found.y - found.background
-    small = 0.05 * np.abs(above).max() + 2 * found.noise_level / np.sqrt(count)
-    may_rise = starts_from_zero(found.y, found.noise_level) and np.ptp(found.background) > small
-    return not may_rise and max(abs(above[:count].mean()), abs(above[-count:].mean())) < small
+def _wavelets_above(background: Vector | float, data: Data, request: Request) -> Estimate:
+    """The wavelet answer for the data less a background, which must leave them rising from zero."""
+    if request.options.onset is None:
+        onset = 0.0 if starts_at_zero(data.s) else float(data.s[0])
+        request = request.with_options(onset=onset, shape=None)
+    signal = replace(data, y=data.y - background)
+    found = fit_wavelets(signal, request.options, request.method, request.report)
+    under = np.broadcast_to(background, data.y.shape)[-found.s.size :]
+    return replace(found, y=found.y + under, fit=found.fit + under, background=under.copy())
 
 
-def fit(data: Data, options: Options, method: Choice, report: Report, with_band: bool) -> Estimate:
-    likeliest, *others = candidates(data, options)
-    first = _fit_as(likeliest, data, options, method, report, with_band or bool(others))
-    if not others or (likeliest == "peak" and _is_whole(first)):
-        return first
-    few = data.averaged(_COMPARED_ROWS)
-    fits = {likeliest: first if few is data else _fit_as(likeliest, few, options, method, report)}
-    for shape in others:
-        with suppress(InputError):  # such as an onset that the noise would hide
-            fits[shape] = _fit_as(shape, few, options, method, report)
-    # The doubt goes to an onset, the more so if it explains why y is on the move in its first rows.
-    head_start = 8 if abs(first.signal[0]) > 0.2 * np.abs(first.signal).max() else 4
-    scores = {k: each.log_evidence + head_start * (k == "onset") for k, each in fits.items()}
-    best, *beaten = sorted(scores, key=scores.__getitem__, reverse=True)
-    found = first if best == likeliest else fits[best]
-    if best != likeliest and few is not data:
-        found = _fit_as(best, data, options, method, report, with_band)
-    for shape in beaten:
-        other = np.interp(found.t, fits[shape].t, fits[shape].f, 0, 0)
-        if scores[shape] > scores[best] - _DECISIVE and rms(other - found.f) > 0.2 * rms(found.f):
-            return replace(found, rival=shape)
-    return found
+def _again_in_wavelets(in_splines: Estimate, data: Data, request: Request) -> Estimate:
+    """The wavelet answer on the background that the splines found."""
+    found = _wavelets_above(in_splines.background, data, request)
+    shape, kind = in_splines.choices.shape, in_splines.choices.background_kind
+    return replace(found, choices=found.choices._replace(shape=shape, background_kind=kind))
+
+
+def _with_band(found: Estimate, splines: "SplineFits") -> Estimate:
+    end = found.t[-1] + (found.t[-1] - found.t[-2]) / 2  # of f's last interval
+    places = splines.t[splines.t <= end]
+    samples = splines.samples(places)
+    agreement = np.interp(places, found.t, found.f) @ samples.mean(axis=1)
+    if agreement < 0:  # the splines found -f
+        samples = -samples
+    is_positive = found.choices.sign_constraint == "positive"
+    band = Band(found.t, found.f, samples, places, is_positive)
+    return replace(found, band=band, log_evidence=splines.log_evidence)

@@ -1,7 +1,7 @@
 """From a measurement to its answer: read → prepare → fit → judge → output."""
 
 import json
-from dataclasses import asdict
+import os
 from pathlib import Path
 from typing import Any
 
@@ -10,15 +10,29 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from dtigra.checks.arrays import ArrayOf
+from dtigra.measured.comparing import best_fit
 from dtigra.measured.data import prepare
 from dtigra.measured.estimate import Report
-from dtigra.measured.fitting import fit
+from dtigra.measured.fitting import Request
 from dtigra.measured.options import READING, InputError, Options, plain
 from dtigra.measured.outputs import dataset
 from dtigra.measured.reading.columns import Measurement
 from dtigra.measured.reading.formats import read
 from dtigra.measured.verdict import judge
 from dtigra.plugins.catalogue import Choice, catalogue, pick
+
+
+def _spelt(value: Any) -> Any:
+    """What JSON has no form for."""
+    if isinstance(value, os.PathLike):
+        return os.fsdecode(value)
+    array = np.asarray(value)
+    return array.tolist() if array.ndim or array.dtype.kind in "biuf" else str(value)
+
+
+def _as_json(options: Options) -> str:
+    given = {k: v for k, v in vars(options).items() if not isinstance(v, np.ndarray)}
+    return json.dumps(given, default=_spelt)
 
 
 def invert(
@@ -37,8 +51,7 @@ def invert(
     data = prepare(measurement, options)
     if not np.ptp(data.y) and not (options.asks_for_wavelets or options.onset is not None):
         raise InputError(f"y is {data.y[0]:g} in every row, so there is nothing to solve for")
-    found = fit(data, options, method, report or (lambda _text: None), with_doubts)
-    given = {k: v for k, v in asdict(options).items() if not isinstance(v, np.ndarray)}
+    found = best_fit(data, Request(options, method, report or (lambda _text: None), with_doubts))
     return dataset(
         found,
         judge(found, data),
@@ -49,7 +62,7 @@ def invert(
         s_name=plain(data.s_name),
         y_name=plain(measurement.y_name),
         notes=plain(" ".join([*data.notes, *found.notes])),
-        options=json.dumps(given, default=lambda value: np.asarray(value).tolist()),
+        options=_as_json(options),
         settings=json.dumps(method.settings),
     )
 

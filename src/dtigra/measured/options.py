@@ -66,12 +66,15 @@ class _Response(Limit[Any]):
         return self.check(name, TEXT.read(name, value))
 
 
-class _Unit(OneOf):
-    """True stands for the first choice, as the bare flag does."""
+@dataclass(frozen=True)
+class _ChoiceOrFlag(OneOf):
+    """True stands for the first choice, as the bare flag does, and False for `off`."""
+
+    off: str | None = None
 
     def check(self, name: str, value: Any) -> Any:
         if isinstance(value, bool):
-            return self.choices[0] if value else None
+            return self.choices[0] if value else self.off
         return super().check(name, value)
 
     def read(self, name: str, value: Any) -> Any:
@@ -84,7 +87,8 @@ _SIZE = Number(at_least=1e-100, at_most=1e100)
 _Size = Annotated[float, _SIZE]
 _End = Annotated[float, Number(finite=False)]
 _Columns = Annotated[tuple[str, ...], Several(TEXT, tuple, may_be_empty=True, at_most=2)]
-_Wavelength = Annotated[str, _Unit(tuple(LIGHT))]
+_Wavelength = Annotated[str, _ChoiceOrFlag(tuple(LIGHT))]
+_YesOrNo = Annotated[str, _ChoiceOrFlag(("yes", "no"), off="no")]
 _Background = Literal["none", "constant", "straight", "step"]
 
 
@@ -131,6 +135,9 @@ class Options:
     )
     noise: Annotated[str, _Noise()] | None = _model(
         "LEVEL", "rms in y's units, a share like 1%% of y's rms, or counts"
+    )
+    decibels: _YesOrNo | None = _model(
+        "", "y is a level, to become a power (default: if its name has dB as the unit)"
     )
     keep_rows: bool = _model("", "keep spikes, dropouts and saturated rows in the fit", False)
     basis: Literal["spline", "wavelet"] | None = _model(

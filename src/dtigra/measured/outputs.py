@@ -17,6 +17,7 @@ from dtigra.noise import rms
 from dtigra.solvers.result import Result
 
 _SHAPES = SHAPES | {"onset": "a rise from the onset at {:.6g}"}
+_LOPSIDED = 1.2  # the ratio of an interval's two sides
 
 
 def _named(left_out: tuple[BadRow, ...]) -> str:
@@ -49,11 +50,13 @@ def dataset(found: Estimate, verdict: Verdict, data: Data, **provenance: str) ->
     if band := found.band:
         run["f_low"] = described("t", band.low, "lower edge of the pointwise 95% band")
         run["f_high"] = described("t", band.high, "upper edge of the pointwise 95% band")
-        for name, value, half in zip(FEATURES, band.features, band.reach, strict=True):
+        for name, value, low, high in zip(
+            FEATURES, band.features, band.lows, band.highs, strict=True
+        ):
             interval = f"end of the {name}'s 95% interval"
             run[name] = described((), value, FEATURES[name])
-            run[f"{name}_low"] = described((), value - half, f"lower {interval}")
-            run[f"{name}_high"] = described((), value + half, f"upper {interval}")
+            run[f"{name}_low"] = described((), low, f"lower {interval}")
+            run[f"{name}_high"] = described((), high, f"upper {interval}")
     doubts = {"sensitivity": found.sensitivity, "overhang": found.overhang}
     return run.assign_attrs(
         **found.choices._asdict(),
@@ -71,7 +74,10 @@ def dataset(found: Estimate, verdict: Verdict, data: Data, **provenance: str) ->
 
 
 def _with_interval(run: xr.Dataset, name: str) -> str:
-    value, half = float(run[name]), float(run[f"{name}_high"] - run[name])
+    """Such as "width 2.37 ± 0.12", or "width 6.9 (2.7 to 18)" if the interval is lopsided."""
+    low, value, high = (float(run[key]) for key in (f"{name}_low", name, f"{name}_high"))
+    if (half := high - value) > _LOPSIDED * (value - low):
+        return f"{name} {value:.3g} ({low:.3g} to {high:.3g})"
     digits = 2 + max(0, math.floor(math.log10(abs(value) / half))) if value and half > 0 else 6
     return f"{name} {value:.{min(digits, 12)}g} ± {half:.2g}"
 

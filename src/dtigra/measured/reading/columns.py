@@ -29,6 +29,7 @@ class Measurement:
         s_name: The file's name for the axis, or "s".
         y_name: The file's name for the values, or "y".
         notes: Sentences on what was skipped, dropped or taken from the header.
+        columns: The numbers of the table's columns that hold s and y, from 1.
     """
 
     s: Vector | None
@@ -38,6 +39,7 @@ class Measurement:
     s_name: str
     y_name: str
     notes: list[str]
+    columns: tuple[int, ...] = ()
 
 
 def _listing(entries: Iterable[object], most: int = 12) -> str:
@@ -181,4 +183,5 @@ def choose(
     if not np.nan_to_num(y).any():
         raise InputError("every value of y is zero; pick y with --columns")
     s_name, y_name = ("" if s is None else chosen[0].name) or "s", chosen[-1].name or "y"
-    return Measurement(s, y, sigma, rows, s_name, y_name, [*sheet.notes, *notes])
+    numbers = tuple(k for c in chosen for k, other in enumerate(sheet.columns, 1) if other is c)
+    return Measurement(s, y, sigma, rows, s_name, y_name, [*sheet.notes, *notes], numbers)

@@ -1,35 +1,74 @@
-"""What the lines above a table say: the columns' names, an axis, a factor or a count."""
+"""Find the columns' names among the lines above a table. The lines are read from the bottom up."""
 
-import math
 import re
 from collections.abc import Iterator
-from dataclasses import replace
+from dataclasses import dataclass
 from itertools import pairwise
 
 from dtigra.measured.reading.dialects import COMMENT, Dialect
 from dtigra.measured.reading.layout import MARKER
-from dtigra.measured.reading.numbers import SETTING, setting
-from dtigra.measured.reading.sheets import Sheet
 
+_MOST_LINES = 200  # that are searched
+_SECTION = re.compile(r"\[Data.{0,4}\]\s*")
+_RIGOL_AXIS = re.compile(r"(t0|tInc) *=")  # it stands in the row of names
 _LABEL = re.compile(r"^\s*((col(umn)?s?|fields?)[ _]?(labels?|names?)?\s*[:=]|L\s)\s*", re.I)
 _KEY = re.compile(r"[xy]?units?|title|comments?|operator|origin|owner|source", re.I)
 UNIT = re.compile(
     r"[(\[].*|-*|[fpnuµμmckMG]?(eV|V|A|s|m|Hz|W|K|J|Pa|g|T|rad)|(?i:counts?|cts|cps|a\.? ?u\.?"
     r"|arb.*|sec(ond)?s?|min|volts?|deg(ree)?s?|°C?|%|cm\^?-1|(1|c|cts|counts) ?/ ?\w+|sequence)"
 )
-# Keys are compared in lower case, without spaces, punctuation or units in brackets.
-_STEP = re.compile(
-    r"delta[xt]|[xt]inc(r|rement)?|x(step|delta|perchan)|hresolution|sampl(e|ing)(interval|period)"
-    r"|time(step|increment|interval)"
-)
-_RATE = re.compile(r"sampl(e|ing)(rate|frequency)")
-_LOOSE_STEP = re.compile(r"d[xt]|(energy|scan)?step(size|width)?|increment|(data)?interval|spacing")
-_START = re.compile(r"[xt]0|x(org|origin|start|zero|offset)|firstx|hoffset|start(x|time|energy)?")
-_FACTOR = re.compile(r"y(factor|mult|multiplier|scalefactor|scaling)")
-_WITH_UNIT = re.compile(rf"^(?>{SETTING.pattern}) *([^\W\d]+)")
-_INDEX = re.compile(r"(index|samples?|sequence|points?|no\.?|n|#)?", re.I)
-_PAIR = re.compile(r"(?:^|(?<=[,;\t]))\W*([A-Za-z][^=:,;\t]{0,40})(?:[=:] *[,;]|[=:,;\t])[\s\"]*")
-_BARE = re.compile(r"\W*([A-Za-z][A-Za-z_ ]{0,40}0?)\s+(?=[-+.\d])")
+
+Row = list[str]
+
+
+@dataclass(frozen=True)
+class _Line:
+    """A line above a table that is `width` columns wide."""
+
+    text: str
+    fields: Row
+    dialect: Dialect
+    width: int
+    is_lowest: bool
+
+    @property
+    def row(self) -> Row:
+        return (self.fields + [""] * self.width)[: self.width]
+
+    @property
+    def is_setting(self) -> bool:
+        key = self.fields[0]
+        if key.endswith((":", "=")) or "=" in self.fields:
+            return True
+        if not self.is_lowest and _KEY.fullmatch(key):
+            return True
+        return self.dialect.numbers(self.fields) > 0 and not self._may_have_numbers_as_names
+
+    @property
+    def _may_have_numbers_as_names(self) -> bool:
+        """As "Energy,10,20" has. But "Gain,2" is a setting."""
+        fills_the_table = self.is_lowest and len(self.fields) == self.width
+        return fills_the_table and (self.width > 2 or not self.fields[0])
+
+    @property
+    def is_one_field(self) -> bool:
+        return len(self.fields) == 1 < self.width
+
+    @property
+    def is_prose(self) -> bool:
+        has_too_many = len(self.fields) > self.width
+        if self.width == 1:
+            return has_too_many or (" " in self.text and bool(MARKER.match(self.text)))
+        return has_too_many and self.dialect.separator == " "
+
+    @property
+    def may_be_names(self) -> bool:
+        return not (self.is_setting or self.is_one_field or self.is_prose)
+
+    @property
+    def lines_up(self) -> bool:
+        """With spaces, nothing tells which field of a short row is the empty one."""
+        return self.dialect.separator != " " or len(self.fields) == self.width
 
 
 def _splits(line: str, dialect: Dialect) -> Iterator[list[str]]:
@@ -43,124 +82,68 @@ def _splits(line: str, dialect: Dialect) -> Iterator[list[str]]:
         yield re.split(r"[,;]\s*", line.strip())
 
 
+def _fields(line: str, dialect: Dialect, width: int) -> Row:
+    splits = list(_splits(line, dialect))
+    return next((fields for fields in splits if len(fields) == width), splits[0])
+
+
+def _are_units(row: Row) -> bool:
+    return all(map(UNIT.fullmatch, row))
+
+
+def _header(texts: list[str], dialect: Dialect, width: int) -> list[Row]:
+    """The lowest run of rows that may be names. Titles and comments may stand below it."""
+    rows: list[Row] = []
+    for k, text in enumerate(texts):
+        if _SECTION.fullmatch(text):
+            if rows:  # what stands above is another section
+                break
+            continue
+        fields = _fields(text, dialect, width)
+        fields = [field for field in fields if not _RIGOL_AXIS.match(field)] or fields
+        line = _Line(text, fields, dialect, width, is_lowest=k == 0)
+        if line.may_be_names:
+            if line.lines_up:
+                rows.append(line.row)
+        elif rows:
+            if line.is_one_field and _are_units(rows[-1]):  # only the axis has a name
+                rows.append(line.row)
+            break
+        elif line.is_setting and not COMMENT.match(text):
+            break
+    return rows
+
+
+def _known_names(text: str, dialect: Dialect, width: int) -> Row | None:
+    """From a line whose form leaves no doubt, however far above the table it stands."""
+    names, plainly_split = _fields(text, dialect, width), next(_splits(text, dialect))
+    if len(names) == width and {"s", "y"} <= set(map(str.lower, names)):
+        return names
+    if len(names) == width and names[0] == "Long Name":  # Origin, with its row labels
+        return ["", *names[1:]]
+    if plainly_split[width:] == ["Start", "Increment"]:  # Rigol
+        return plainly_split[:width]
+    return None
+
+
+def _names(header: list[Row], width: int, needed: tuple[int, ...]) -> Row:
+    """The row above the units, or else the lowest that names all the columns of numbers."""
+    for below, row in pairwise(header):
+        if _are_units(below) and not _are_units(row):
+            return [name or unit for name, unit in zip(row, below, strict=True)]
+    whole = [row for row in header if all(row[k] for k in needed if 0 < k < width)]
+    with_first = [row for row in whole if row[needed[0]]]
+    return next(iter(with_first + whole), [""] * width)
+
+
 def find_names(
     preamble: list[str], dialect: Dialect, width: int, needed: tuple[int, ...]
-) -> tuple[list[str], list[list[str]]]:
-    """The names, and all the rows of the header. `needed` are the fields that hold numbers."""
-    header: list[list[str]] = []  # from the bottom up
-    is_open, is_first = True, True
-    for line in reversed(preamble[-200:]):
-        if not any(map(str.isalnum, line)):
-            continue
-        if re.fullmatch(r"\[Data.{0,4}\]\s*", line):  # what stands above is another section
-            is_open, is_first = is_open and not header, False
-            continue
-        splits = list(_splits(line, dialect))
-        names = next((fields for fields in splits if len(fields) == width), splits[0])
-        if len(names) == width and {"s", "y"} <= set(map(str.lower, names)):
-            return names, [names, *header]
-        if len(names) == width and names[0] == "Long Name":  # Origin, with its row labels
-            return ["", *names[1:]], header
-        if splits[0][-2:] == ["Start", "Increment"] and len(splits[0]) == width + 2:  # Rigol
-            return splits[0][:width], header
-        if not is_open or not names:
-            continue
-        names = [name for name in names if not re.match(r"(t0|tInc) *=", name)] or names  # Rigol
-        # Numbers may be names, as in "Energy,10,20", but "Gain,2" is a setting.
-        is_numbered = is_first and len(names) == width and (width > 2 or not names[0])
-        is_setting = names[0].endswith((":", "=")) or "=" in names
-        is_setting = is_setting or (not is_first and bool(_KEY.fullmatch(names[0])))
-        is_setting = is_setting or (dialect.numbers(names) > 0 and not is_numbered)
-        is_wide = len(names) > width and (width == 1 or dialect.separator == " ")
-        is_title = len(names) == 1 < width or is_wide
-        if is_setting or is_title or (width == 1 and MARKER.match(line) and " " in line):
-            is_open = not header and (not is_setting or bool(COMMENT.match(line)))
-            if is_title and header and all(map(UNIT.fullmatch, header[-1])) and not is_wide:
-                header.append((names + [""] * width)[:width])
-        elif dialect.separator != " " or len(names) == width:
-            header.append((names + [""] * width)[:width])
-        is_first = False
-    for below, row in pairwise(header):
-        if all(map(UNIT.fullmatch, below)) and not all(map(UNIT.fullmatch, row)):
-            return [name or unit for name, unit in zip(row, below, strict=True)], header
-    whole = [row for row in header if all(row[k] for k in needed if 0 < k < width)]
-    whole = [row for row in whole if row[needed[0]]] or whole
-    return (whole[0] if whole else [""] * width), header
-
-
-def _settings(preamble: list[str], dialect: Dialect) -> dict[str, str]:
-    """Keys and values: side by side, or as Rigol writes them, one row above the other."""
-    pairs: list[tuple[str, str]] = []
-    lines = [line[:400] for line in preamble[-500:]]
-    for line, below in zip(lines, [*lines[1:], ""], strict=False):
-        for found in [*_PAIR.finditer(line), *filter(None, [_BARE.match(line)])]:
-            value = line[found.end() :]
-            pairs.append((found[1], value.split(",")[0] if dialect == (",", ".") else value))
-        if "Increment" in (keys := dialect.split(line)) and not dialect.numbers(keys):
-            pairs += zip(keys, dialect.split(below), strict=False)
-    return {re.sub(r"[(\[].*|[^a-z0-9]", "", key.lower()): value.strip() for key, value in pairs}
-
-
-def _first(settings: dict[str, str], pattern: re.Pattern[str]) -> tuple[str, float]:
-    found = ((key, setting(text)) for key, text in settings.items() if pattern.fullmatch(key))
-    return next((pair for pair in found if math.isfinite(pair[1])), ("", math.nan))
-
-
-def _with_doubts(sheet: Sheet, settings: dict[str, str], rows: list[list[str]]) -> Sheet:
-    """A factor may not have been applied, and a count at the top of one column is not a value."""
-    (key, factor), first, top = _first(settings, _FACTOR), "".join(rows[0]), sheet.rows[0]
-    if key and factor != 1:
-        note = f"The header's factor ({key} {factor:g}) was not applied."
-        doubt = f"the header has a factor ({key} {factor:g}) that y may or may not include"
-        return replace(sheet.noted(note), doubt=f"{doubt}; to leave it out, say --rows {top}:")
-    if len(sheet.columns) == 1 and re.fullmatch(r"\d{2,6}", first):
-        is_whole = all(not row or row[0].lstrip("-").isdecimal() for row in rows[-16:])
-        if (extra := len(rows) - int(first)) in ((1, 6) if is_whole else range(1, 13)):
-            doubt = f"row {top}: {first} seems to count the values below a header of numbers"
-            cure = f"skip that with --rows {sheet.rows[extra]}: or keep it with --rows {top}:"
-            return replace(sheet, doubt=f"{doubt}; {cure}")
-    return sheet
-
-
-def _with_axis(sheet: Sheet, settings: dict[str, str], rows: list[list[str]]) -> Sheet:
-    """Use the header's start and step where the table has no axis, or only sample numbers."""
-    (start_key, start), (step_key, step) = _first(settings, _START), _first(settings, _STEP)
-    if start_key and not step_key:
-        step_key, step = _first(settings, _LOOSE_STEP)
-    first, *others = sheet.columns
-    if first.name == "X_Value" and first.has_numbers and all(c.name != "X_Value" for c in others):
-        return replace(sheet, axis=first)  # LabVIEW
-    if first.name == "X" and step_key == "increment" and first.has_numbers:
-        axis = replace(first, read=lambda part: start + step * first.read(part))
-        sheet = replace(sheet, columns=[axis, *others], axis=axis)
-        return sheet.noted(*Sheet.even("", start, step, ()).notes)
-
-    leads = [row[0] if row else "" for row in rows]
-    count = sum(column.has_numbers for column in sheet.columns)
-    is_index = count > 1 and leads[0] in ("0", "1") and bool(_INDEX.fullmatch(first.name))
-    is_index = is_index and all(t == str(k) for k, t in enumerate(leads, int(leads[0])))
-    is_empty = not any(leads)
-    # Rigol and Yokogawa write several channels without an axis.
-    has_channels = step_key in ("tinc", "hresolution") and not re.match("(?i)time|x$", first.name)
-    if not (count == 1 or is_index or has_channels or (is_empty and first.name)):
-        return sheet
-    units = {
-        m[4] for key in (start_key, step_key) if (m := _WITH_UNIT.match(settings.get(key, "")))
-    }
-    if not step_key or not step or len(units) > 1:
-        key = step_key or _first(settings, _RATE)[0] or _first(settings, _LOOSE_STEP)[0]
-        note = f"The header's {key}, {settings.get(key, '')[:20]!r}, was not applied to the axis."
-        return sheet.noted(note) if key else sheet
-    name = first.name if is_empty else "".join(units)
-    even = Sheet.even(name, start if start_key else 0, step, sheet.rows)
-    axis = replace(even.columns[0], aliases=[first.name])
-    columns = [axis if is_index or is_empty else first, *others]
-    return replace(sheet, columns=columns, axis=axis).noted(*even.notes)
-
-
-def apply_header(sheet: Sheet, above: list[str], rows: list[list[str]], dialect: Dialect) -> Sheet:
-    settings = _settings(above, dialect)
-    if [column.name for column in sheet.columns] == ["", ""]:  # JASCO names them by their units
-        units = zip(sheet.columns, ("xunits", "yunits"), strict=True)
-        sheet = replace(sheet, columns=[replace(c, name=settings.get(k, "")) for c, k in units])
-    return _with_axis(_with_doubts(sheet, settings, rows), settings, rows)
+) -> tuple[Row, list[Row]]:
+    """The names, and the rows of the header. `needed` are the fields that hold numbers."""
+    texts = [text for text in reversed(preamble[-_MOST_LINES:]) if any(map(str.isalnum, text))]
+    texts = [text for text in texts if _fields(text, dialect, width)]
+    for k, text in enumerate(texts):
+        if names := _known_names(text, dialect, width):
+            return names, _header(texts[:k], dialect, width)
+    header = _header(texts, dialect, width)
+    return _names(header, width, needed), header

@@ -5,7 +5,7 @@ damaged rows among and beside them. An axis that goes on across a gap shows that
 """
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -18,6 +18,8 @@ _DAMAGED = re.compile(
     r"|[-+]?(inf(inity)?|∞)|#.*",
     re.I,
 )
+_SAMPLED_ROWS = 200  # that show whether a run is a list of settings
+_FEWEST_NAMED = 3  # settings beside a numbered series
 Shape = tuple[int, ...]  # the fields that hold numbers
 Axis = tuple[int, float]  # a field, and its step
 
@@ -74,10 +76,15 @@ class Layout:
         return sorted(found)
 
     def _are_settings(self, run: list[int]) -> bool:
-        """Each row starts with a word of its own."""
-        labels = {next(filter(None, self.rows[k]), "") for k in run[:200]}
-        words = {re.sub(r"\d", "", t) for t in labels if not STARTS_LIKE_A_NUMBER.match(t)}
-        return len(words) > len(run[:200]) / 2
+        """The rows start with words of their own. A numbered series, such as Q1 to Q9, is one."""
+        rows = run[:_SAMPLED_ROWS]
+        labels = {next(filter(None, self.rows[k]), "") for k in rows}
+        words = Counter(re.sub(r"\d", "", t) for t in labels if not STARTS_LIKE_A_NUMBER.match(t))
+        if len(words) > len(rows) / 2:
+            return True
+        has_no_repeats = len(labels) == len(rows)
+        outside_a_series = sum(count == 1 for count in words.values())
+        return has_no_repeats and outside_a_series >= max(_FEWEST_NAMED, len(rows) / 10)
 
     def _value(self, k: int, field: int) -> float:
         return to_float("".join(self.rows[k][field : field + 1]), self.mark)

@@ -9,9 +9,10 @@ from functools import partial
 from dtigra.arrays import Vector
 from dtigra.measured.options import MIN_ROWS, InputError
 from dtigra.measured.reading.dialects import COMMENT, MARKS, Dialect, detect
-from dtigra.measured.reading.headers import UNIT, apply_header, find_names
+from dtigra.measured.reading.headers import UNIT, find_names
 from dtigra.measured.reading.layout import Layout, Span, usual_step
 from dtigra.measured.reading.numbers import STARTS_LIKE_A_NUMBER, parse_column, to_float
+from dtigra.measured.reading.settings import apply_settings
 from dtigra.measured.reading.sheets import Column, Sheet, Window
 
 _QUANTITY = re.compile(r"([-+]?[\d.,]{1,40}(?:[eE][-+]?\d+)?) ?((?:[^\W\d]|[%°]).{0,9})")
@@ -128,7 +129,7 @@ class TextTable:
         sheet = Sheet(columns, places).noted(*self.notes, *self._doubts(span, places))
         if width == 1:
             sheet = _unfolded(sheet, [to_float("".join(row), self.dialect.mark) for row in rows])
-        return apply_header(sheet, preamble, rows, self.dialect)
+        return apply_settings(sheet, preamble, rows, self.dialect)
 
     def _doubts(self, span: Span, places: list[int]) -> Iterator[str]:
         if len(span.shape) == 1 and (skipped := places[-1] - places[0] + 1 - len(places)):

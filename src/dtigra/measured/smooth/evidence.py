@@ -15,9 +15,15 @@ from numpy.typing import NDArray
 from scipy.linalg.lapack import dposv, dpotrf, dtrtri
 
 from dtigra.arrays import Vector
+from dtigra.measured.scatter import jumps, weighted_median
 from dtigra.solvers.damped_newton import box_minimum
 
 LEAST_NOISE = 1e-4  # of the data's height; below it the fit would chase its own discretisation
+_BOTTOM = 0.25  # the share of the rows, by their level, that show the noise at its least
+_TOP_ROWS = 12  # at least so many show the noise at its most
+_TINY = 1e-12
+_SLACK = 3  # the noise at the top may be so many times what its few rows show
+_LEAST_ROOM = 1e-3  # for the growth to be sought in
 _LEAST_GAIN = 0.1  # in the log evidence, that is worth another step
 
 
@@ -51,7 +57,7 @@ class Noise(NamedTuple):
 
     def whitened(self, values: Vector, deviations: Vector) -> Vector:
         """Rows in which the noise is white, and of size 1."""
-        white: Vector = np.divide(values.T, deviations, order="F").T
+        white: Vector = np.divide(values.T, deviations / math.sqrt(self.variance), order="F").T
         if self.memory == self.echo:
             return white
         white[1:] -= self.memory * white[:-1]
@@ -60,11 +66,11 @@ class Noise(NamedTuple):
             white[lag:] += self.echo**lag * white[:-lag]
             lag *= 2
         # The process was running before the first row. That leaves one direction less certain.
-        start = self.echo ** np.arange(len(white))
+        start = self.echo ** np.arange(min(lag, len(white)))
         size = float(start @ start)
         shrink = 1 - 1 / math.sqrt(1 + (self.variance - 1) * size)
-        white -= np.multiply.outer(start, shrink / size * (start @ white))
-        return math.sqrt(self.variance) * white
+        white[:lag] -= np.multiply.outer(start, shrink / size * (start @ white[:lag]))
+        return white
 
     def log_volume(self, deviations: Vector) -> float:
         """Half the logarithm of the determinant of the noise's covariance."""
@@ -73,6 +79,20 @@ class Noise(NamedTuple):
         return float(
             np.log(deviations).sum() + (start - deviations.size * math.log(self.variance)) / 2
         )
+
+
+def most_growth(residual: Vector, level: Vector) -> float:
+    """The largest `growth` that the rows bear out. Beyond it, noise could stand in for a misfit.
+
+    It compares how much the residual jumps from row to row at the top and at the bottom of y. A
+    narrow top has too few rows for that. Its flanks then count too, and the noise is taken to grow
+    from there as that of counts does.
+    """
+    sizes = jumps(residual)
+    weights = level.clip(max=np.sort(level)[-_TOP_ROWS:][0]) + _TINY
+    bottom = np.median(sizes[level <= np.quantile(level, _BOTTOM)]) + _TINY
+    ratio = _SLACK * weighted_median(sizes, weights) / bottom
+    return float(max(_LEAST_ROOM, ratio**2 - 1) / weighted_median(level + _TINY, weights))
 
 
 class Posterior(NamedTuple):
@@ -97,6 +117,7 @@ class Linearised:
     shape: Vector
     level: Vector
     loose: NDArray[np.intp]  # the unknowns that no bound holds at zero
+    most_growth: float = math.inf
 
     @cached_property
     def _gram(self) -> tuple[Vector, float]:
@@ -164,6 +185,9 @@ def best(
 
     z = np.array([math.log(alpha), *(_FIELDS[k][0](getattr(noise, k)) for k in estimate)])
     low, high = np.array([z[0] + np.log([1 / reach, reach]), *(field[2] for field in fields)]).T
+    if "growth" in estimate:
+        k = 1 + estimate.index("growth")
+        high[k] = min(high[k], math.log1p(model.most_growth))
     at = model.posterior(*unpack(z := z.clip(low, high)))
     for _ in range(10):
         noises = [unpack(z + 1e-6 * e)[1] for e in np.eye(z.size)]

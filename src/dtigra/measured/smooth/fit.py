@@ -11,43 +11,28 @@ from dtigra.bounds import Bounds
 from dtigra.measured.smooth import evidence
 from dtigra.measured.smooth.background import OnBackground
 from dtigra.measured.smooth.evidence import Linearised, Noise, Posterior
-from dtigra.measured.smooth.guesses import blurred, windows
+from dtigra.measured.smooth.roughness import Roughness
 from dtigra.measured.smooth.splines import Splines
 from dtigra.solvers.damped_newton import newton_steps
-
-_FLOOR = 0.003  # of f's peak: what the penalty takes for f's size where that is smaller
-
-
-def roughness(c: Vector, order: int, is_peak: bool) -> Vector:
-    """R: differences of the coefficients, each divided by the root of f's size there.
-
-    So f may vary more where it is large, and its tails stay quiet. A peak is zero beyond its ends.
-    After an onset f may have any form, so the differences count alike everywhere.
-    """
-    if not is_peak:
-        rows = np.diff(np.eye(c.size), order, axis=0)
-        return np.vstack([rows, 0.03 * np.eye(c.size)[:order]])
-    size = np.abs(c) / np.abs(c).max()
-    padded = np.pad(np.eye(c.size), ((order, order), (0, 0)))
-    sizes = blurred(windows(np.pad(size, order), 1).max(axis=1), 2)
-    local = np.convolve(sizes, np.ones(order + 1) / (order + 1), "valid")
-    return np.asarray(np.diff(padded, order, axis=0) / np.sqrt(local[:, None] + _FLOOR))
 
 
 @dataclass(frozen=True)
 class Fit:
     """A state of the fit, in the model's units, where the data have a height of about 1."""
 
-    splines: Splines
     operator: OnBackground
     y: Vector
     shape: Vector  # of the noise's deviations
     is_positive: bool
-    order: int  # of the penalty's differences
+    roughness: Roughness
     alpha: float
     noise: Noise
     x: Vector  # the background's terms, then the splines' coefficients
     steps: int = 0
+
+    @property
+    def splines(self) -> Splines:
+        return self.operator.splines
 
     @property
     def c(self) -> Vector:
@@ -55,14 +40,14 @@ class Fit:
 
     @cached_property
     def linearised(self) -> Linearised:
-        fit, slopes = self.operator(self.x), self.operator.tangents(self.x, np.eye(self.x.size))
+        fit, slopes = self.operator(self.x), self.operator.slopes(self.x)
         free = np.full(self.operator.terms, 1 + np.abs(self.y).max())
         level = (fit - fit.min()) / (np.ptp(fit) or 1)
         loose = np.flatnonzero(self.x)
-        penalty = roughness(self.c, self.order, self.splines.is_peak)
-        return Linearised(
-            slopes, self.y - fit + slopes @ self.x, penalty, free, self.shape, level, loose
-        )
+        penalty = self.roughness.matrix(self.c, self.splines)
+        most_growth = evidence.most_growth((self.y - fit) / self.shape, level)
+        data = self.y - fit + slopes @ self.x
+        return Linearised(slopes, data, penalty, free, self.shape, level, loose, most_growth)
 
     @cached_property
     def posterior(self) -> Posterior:
@@ -86,8 +71,7 @@ class Fit:
             return np.concatenate([self.noise.whitened(operator(x) - self.y, deviations), rows @ x])
 
         def jacobian(x: Vector) -> Vector:
-            is_known = x is self.x
-            slopes = self.linearised.slopes if is_known else operator.tangents(x, np.eye(x.size))
+            slopes = self.linearised.slopes if x is self.x else operator.slopes(x)
             return np.vstack([self.noise.whitened(slopes, deviations), rows])
 
         low = np.where(np.arange(self.x.size) < operator.terms, -np.inf, 0)
@@ -117,14 +101,14 @@ class Fit:
         places = (np.arange(f.size) + 0.5) / f.size * self.splines.length
         c = np.interp(self.splines.centres, places, f) + 1e-6 * np.abs(f).max()
         if height:
-            c *= np.sqrt(height / self.operator.signal(c).max())
+            c *= np.sqrt(height / self.splines.squared(c).max())
         return replace(self, x=c, alpha=300 / np.abs(c).max() ** 2)  # self has no background yet
 
     def on(self, kind: str) -> "Fit":
         """The same f on another kind of background."""
-        operator = OnBackground(self.operator.signal, self.operator.sampling, self.operator.s, kind)
+        operator = OnBackground(self.splines, self.operator.sampling, self.operator.s, kind)
         x = np.r_[np.zeros(operator.terms), self.c]
-        columns = operator.tangents(x, np.eye(x.size, operator.terms))
+        columns = operator.slopes(x)[:, : operator.terms]
         x[: operator.terms] = np.linalg.lstsq(columns, self.y - operator(x))[0]
         return replace(self, operator=operator, x=x)
 

@@ -7,9 +7,10 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from dtigra.arrays import Vector
+from dtigra.measured.outline import between_feet, end_levels
 from dtigra.noise import estimate_noise
 
-_POINTS = 512
+_FEWEST_POINTS = 512
 _MOST_FLIPS = 6
 
 
@@ -25,11 +26,12 @@ def blurred(values: Vector, deviation: float) -> Vector:
 
 
 def above_baseline(s: Vector, y: Vector) -> Vector:
-    """The smoothed data less a rough background, which runs from one end's level to the other's."""
-    ends = max(2, y.size // 20)
+    """The smoothed data less a rough background, which runs from one foot to the other."""
+    rows, rise = between_feet(s, y), np.zeros(y.size)
+    s, y = s[rows], y[rows]
     smooth = windows(np.median(windows(y, 1), axis=1), y.size // 300).mean(axis=1)
-    places, levels = ([np.median(v[:ends]), np.median(v[-ends:])] for v in (s, y))
-    return np.asarray(smooth - np.interp(s, places, levels))
+    rise[rows] = smooth - np.interp(s, end_levels(s), end_levels(y))
+    return rise
 
 
 def extent(s: Vector, y: Vector) -> tuple[float, float]:
@@ -59,11 +61,12 @@ def _square_roots(y: Vector) -> list[Vector]:
     return [f[: y.size // 2].clip(min=0) for f in roots[:2]]
 
 
-def guesses(s: Vector, y: Vector) -> list[Vector]:
-    """Each on even intervals of f's axis, and of any size. s runs from 0 to 1."""
-    grid = (np.arange(_POINTS) + 0.5) / _POINTS
+def guesses(s: Vector, y: Vector, points: int) -> list[Vector]:
+    """Each on at least so many even intervals of f's axis, and of any size. s runs from 0 to 1."""
+    points = max(points, _FEWEST_POINTS)
+    grid = (np.arange(points) + 0.5) / points
     rise, (low, high) = np.interp(grid, s, above_baseline(s, y).clip(min=0), 0, 0), extent(s, y)
-    box = (np.abs(grid - (low + high) / 2) <= 0.58 * (high - low) + 1 / _POINTS).astype(float)
+    box = (np.abs(grid - (low + high) / 2) <= 0.58 * (high - low) + 1 / points).astype(float)
     near = np.exp(-(((grid - (low + high) / 2) / (high - low + 0.01)) ** 6))
     found = [rise, blurred(box, 0.03 * box.sum())]
     found += _square_roots(rise * near) if rise @ near else []

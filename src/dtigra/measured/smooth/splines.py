@@ -1,4 +1,4 @@
-"""f as cubic B-splines, and the operator from their coefficients to the data."""
+"""f as cubic B-splines, and the map from their coefficients to the data."""
 
 import math
 from typing import Any
@@ -8,23 +8,9 @@ from scipy import sparse
 
 from dtigra.arrays import Vector
 from dtigra.measured.smooth.response import Response
-from dtigra.operators.base import Adjoint, Operator
-from dtigra.spaces import Space
 
-CORE_KNOTS = 56
-_GROWTH = 1.25  # of the knots' spacing, outside the core
-
-
-def knots_around(low: float, high: float, least_spacing: float) -> Vector:
-    """On [0, 1]: even between `low` and `high`, and ever wider apart outside."""
-    count = int(np.clip((high - low) / least_spacing, 8, CORE_KNOTS))
-    sides = []
-    for room in (low, 1 - high):
-        steps = (high - low) / count * _GROWTH ** np.arange(1, 80)
-        reach = np.cumsum(steps[: np.searchsorted(np.cumsum(steps), room) + 1])
-        sides.append(reach * room / reach[-1] if room > steps[0] / 2 else reach[:0])
-    knots = np.r_[low - sides[0][::-1], np.linspace(low, high, count + 1), high + sides[1]]
-    return np.asarray((knots - knots[0]) / (knots[-1] - knots[0]))
+_INTERVALS_PER_KNOT = 2.5  # of the even grid on which f is convolved, where they are densest
+_INTERVALS = 192, 4096  # their least and their largest number
 
 
 def _design(points: Vector, knots: Vector, degree: int) -> Any:
@@ -40,7 +26,7 @@ def _design(points: Vector, knots: Vector, degree: int) -> Any:
     return sparse.csr_array((values.ravel(), places), shape=(points.size, count))
 
 
-class Splines(Operator):
+class Splines:
     """From f's coefficients to f * f at s = 1/n, 2/n, …, 1, as the instrument sees it.
 
     In the model's own units y begins at s = 0 and ends at s = 1. For a peak, f lies on [0, 1/2], so
@@ -52,24 +38,27 @@ class Splines(Operator):
         steps = np.diff(knots)
         self._knots = np.r_[steps[0] * np.arange(-3, 0), knots, 1 + steps[-1] * np.arange(1, 4)]
         self.centres: Vector = self.length * self._knots[2:-2]  # where each spline peaks
-        intervals = int(np.clip(math.ceil(2.5 / steps.min()), 192, 4096))
+        intervals = int(np.clip(math.ceil(_INTERVALS_PER_KNOT / steps.min()), *_INTERVALS))
         n = round(intervals / self.length)
         self.t = (np.arange(intervals, dtype=np.float64) + 0.5) / n
-        self.domain, self.codomain = Space(self.centres.size), Space(n)
+        self.points, self.evaluations = n, 0
         self._blur = response and response.matrix(n)
         self._fft_size = 128 * math.ceil(intervals / 64)  # quick, and long enough for f * f
         basis = self.values(self.t).T.toarray(order="C")
         self._spectra = np.fft.rfft(basis, self._fft_size) / math.sqrt(n)  # one for each spline
 
     def _seen(self, spectra: Any) -> Vector:
-        square = np.fft.irfft(spectra, self._fft_size).T[: self.codomain.size]
+        square = np.fft.irfft(spectra, self._fft_size).T[: self.points]
         return square if self._blur is None else np.asarray(self._blur @ square)
 
-    def linearize(self, x: Vector) -> tuple[Vector, Adjoint]:
-        return self._seen((x @ self._spectra) ** 2), lambda r: r @ self.tangents(x, np.eye(x.size))
+    def squared(self, c: Vector) -> Vector:
+        self.evaluations += 1
+        return self._seen((c @ self._spectra) ** 2)
 
-    def tangents(self, x: Vector, directions: Vector) -> Vector:
-        return self._seen(2 * (x @ self._spectra) * self._spectra) @ directions
+    def slopes(self, c: Vector) -> Vector:
+        """The Jacobian of `squared`."""
+        self.evaluations += c.size
+        return self._seen(2 * (c @ self._spectra) * self._spectra)
 
     def values(self, t: Vector) -> Any:
         """The matrix from the coefficients to f(t)."""
@@ -77,5 +66,5 @@ class Splines(Operator):
 
     def sampling(self, s: Vector) -> Any:
         """Linear interpolation, which is exact between the signal's values. At s = 0 it is zero."""
-        n = self.codomain.size
+        n = self.points
         return _design(s.clip(0, 1), np.arange(-1, n + 2) / n, 1)[:, 1:]

@@ -1,0 +1,104 @@
+"""Tell a misfit from noise, by what the rows show. The fit's model of the noise has no say."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dtigra.arrays import Vector
+from dtigra.measured.estimate import Estimate
+from dtigra.measured.scatter import deviation, local_scatter, running_median
+from dtigra.noise import has_pattern, rms
+
+# As shares of the signal's height:
+_UNDER = 0.1  # a row with more of the signal lies under it, and any other beside it
+_LARGE = 0.1  # a miss that spoils f; so does a pattern with this rms, even if it is a drift
+_LARGE_PATTERN = 0.05  # the rms that spoils f, if the pattern shows under the signal alone
+_NOTABLE = 0.02  # a miss that is worth a warning
+_LEAST = 0.005  # a smaller one is within the model's own accuracy
+# As multiples of the noise:
+_GLARING = 10  # a miss that is worth a warning, even if it is not notable
+_ONLY_UNDER = 3  # a pattern under the signal, against the residual beside it
+# Rows:
+_FEWEST_BESIDE = 8  # that can show a drift
+_FEWEST_UNDER = 12  # that can outvote a stray row
+_STRETCHES = 3, 9, 27  # over which a miss is sought
+_MEDIAN_ERROR = math.sqrt(math.pi / 2)  # against that of a mean
+
+
+class Miss(NamedTuple):
+    """The fit at its worst."""
+
+    place: float  # on the axis
+    share: float  # of the signal's height
+    ratio: float  # to the noise
+
+    @property
+    def is_large(self) -> bool:
+        return self.share > _LARGE
+
+    @property
+    def is_notable(self) -> bool:
+        return self.share > (_LEAST if self.ratio > _GLARING else _NOTABLE)
+
+    def __str__(self) -> str:
+        percent, ratio = (float(f"{value:.2g}") for value in (100 * self.share, self.ratio))
+        size = f"{percent:g}% of their height, {ratio:g} times the noise"
+        return f"near s = {self.place:.6g} by {size}"
+
+
+def height(found: Estimate) -> float:
+    """Of the signal. A fit that lowers the background must not make its misses seem smaller."""
+    size = float(np.abs(found.signal).max())
+    return min(size, float(np.ptp(found.y))) or size
+
+
+def _is_under(found: Estimate) -> NDArray[np.bool_]:
+    return np.abs(found.signal) > _UNDER * height(found)
+
+
+def _beside(found: Estimate, residual: Vector) -> float:
+    """The deviation of a residual beside the signal, where a drift shows too."""
+    beside = residual[~_is_under(found)]
+    return deviation(beside) if beside.size >= _FEWEST_BESIDE else 0.0
+
+
+def _miss_over(rows: int, found: Estimate, is_noise_given: bool) -> Miss | None:
+    """The largest median of the residual in so many rows that noise does not explain.
+
+    Noise is what is given, what changes from row to row nearby, or what also shows beside the
+    signal. The largest of n Gaussian values is about √(2 ln n) deviations.
+    """
+    medians = running_median(found.residual, rows // 2)
+    per_row = found.noise if is_noise_given else local_scatter(found.residual)
+    noise = per_row * min(1, _MEDIAN_ERROR / math.sqrt(rows))
+    if not is_noise_given:
+        noise = np.maximum(noise, _beside(found, medians))
+    by_chance = 1 + math.sqrt(2 * math.log(medians.size / rows))
+    sizes = np.where(np.abs(medians) > by_chance * noise, np.abs(medians), 0)
+    if not sizes[row := sizes.argmax()]:
+        return None
+    ratio = sizes[row] / max(noise[row], np.spacing(height(found)))
+    return Miss(found.s[row], sizes[row] / height(found), ratio)
+
+
+def worst_miss(found: Estimate, is_noise_given: bool) -> Miss | None:
+    """One stray row counts only if the signal has too few rows to outvote it."""
+    if not (under := _is_under(found).sum()):
+        return None
+    lengths = [rows for rows in _STRETCHES if rows <= found.s.size / 4]
+    if under < _FEWEST_UNDER:
+        lengths.append(1)
+    misses = (_miss_over(rows, found, is_noise_given) for rows in lengths)
+    return max(filter(None, misses), key=lambda miss: miss.share, default=None)
+
+
+def large_pattern(found: Estimate) -> float | None:
+    """The residual's rms under the signal, as a share of its height, if that spoils f."""
+    under = found.residual[_is_under(found)]
+    if under.size < 2 or not has_pattern(under):
+        return None
+    is_only_under = rms(under) > _ONLY_UNDER * _beside(found, found.residual)
+    share = rms(under) / height(found)
+    return share if share > (_LARGE_PATTERN if is_only_under else _LARGE) else None
