@@ -108,6 +108,8 @@ def test_a_level_in_decibels_becomes_a_power():
             None,
             False,
         ),
+        (["Level (dB re 1 uPa)", "Power_dB_norm", "S21 dB Mag", "dB(S21)", "dBm/RBW"], None, True),
+        (["drho/dB", "dI/(dB)", "dI_dB"], None, False),
         (["loss (dB/km)", "feedBack", "y"], None, False),
         (["level (dBm)"], "no", False),
         (["level (dBm)"], False, False),

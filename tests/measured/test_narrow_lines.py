@@ -42,6 +42,7 @@ def test_a_narrow_lorentzian_has_half_the_width(rows, width, height):
     assert run.sizes["s"] == rows and run.background.values == pytest.approx(
         100, abs=3e-4 * height + 2
     )
+    assert ("f is given only for s from" in run.notes) == (rows > 200)
     assert run.noise.max() < 3 * np.sqrt(height)
 
 
@@ -73,6 +74,27 @@ def test_the_near_rows_hold_every_line_whatever_the_background():
     assert near_rows(s, bell(s, 2000, 1500) + white(4000) / 200) == slice(0, 4000)
     low_hump = bell(s, 1000, 5) + 0.1 * bell(s, 2500, 400) + white(4000) / 20
     assert near_rows(s, low_hump).stop > 3000
+
+
+def test_a_faint_pedestal_or_satellite_lies_within_the_near_rows():
+    s = np.arange(4000.0)
+    y = bell(s, 1000, 10) + white(4000) / 1000
+    assert near_rows(s, y + 0.015 * bell(s, 1000, 300)).stop > 1300
+    assert near_rows(s, y + 0.015 * bell(s, 2000, 10)).stop > 2000
+
+
+def test_counts_that_are_mostly_zero_do_not_pass_for_exact():
+    run = deautoconvolve(S, counts(12 * bell(S, 100, 7)), shape="peak", background="constant")
+    assert run.noise_source == "from counting statistics" and run.noise.max() > np.sqrt(12) / 2
+    assert run.width_low < 7 / np.sqrt(2) < run.width_high
+
+
+def test_noise_on_top_of_a_narrow_line_is_no_misfit():
+    s = np.arange(300.0)
+    line, noise = bell(s, 150, 9.42), np.random.default_rng(2).standard_normal(300)
+    y = 1 + line + (0.002 + 0.08 * line) * noise
+    run = deautoconvolve(s, y, shape="peak", background="constant")
+    assert run.status == "converged" and run.width_low < 9.42 / np.sqrt(2) < run.width_high
 
 
 def test_a_narrow_line_at_the_end_of_a_long_axis_is_cut_off():

@@ -10,10 +10,8 @@ from dtigra.measured.options import MAX_ROWS, MIN_ROWS, InputError
 
 _JITTER = 0.02  # of the spacing
 _NEAR_ZERO = 0.02  # of y's height
-_HEAD_ROWS, _FLAT = (
-    12,
-    0.75,
-)  # y is flat if so many first rows differ by less than this of their mean
+_HEAD_ROWS = 12
+_FLAT = 0.75  # of their mean: how little those rows differ if y starts flat
 
 
 class Samples(NamedTuple):

@@ -11,6 +11,7 @@ from dtigra.measured.data import Data
 from dtigra.measured.estimate import Estimate
 from dtigra.measured.fitting import Request, fit_as
 from dtigra.measured.options import InputError
+from dtigra.measured.outline import rim_rows
 from dtigra.noise import rms
 
 _COMPARED_ROWS = 400  # the spline fit averages more rows, in groups that depend on the shape
@@ -49,7 +50,7 @@ def best_fit(data: Data, request: Request) -> Estimate:
 
 def _is_whole(peak: Estimate) -> bool:
     """y is back on its background at both ends, and that is not the start of a rise from zero."""
-    count, above = max(2, peak.y.size // 20), peak.y - peak.background
+    count, above = rim_rows(peak.y), peak.y - peak.background
     slight = _SLIGHT * np.abs(above).max() + 2 * peak.noise_level / np.sqrt(count)
     if starts_from_zero(peak.y, peak.noise_level) and np.ptp(peak.background) > slight:
         return False

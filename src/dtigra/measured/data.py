@@ -18,9 +18,13 @@ from dtigra.measured.options import (
     noise_level,
 )
 from dtigra.measured.reading.columns import Measurement
+from dtigra.measured.reading.layout import usual_step
+from dtigra.measured.scatter import jumps
 from dtigra.noise import rms
 
 _MOST_DECIBELS = 500
+_MOSTLY = 0.5  # of the rows
+_MORE_THAN_ROUNDING = 0.5  # the scatter of whole numbers; rounding alone gives 0.29
 
 
 class BadRow(NamedTuple):
@@ -72,32 +76,39 @@ def _advice_on_columns(y: Vector, columns: tuple[int, ...]) -> str:
     """For an s that is no axis."""
     steps = np.diff(y)
     if not ((steps > 0).all() or (steps < 0).all()):
-        return ""
+        return "pick the columns with --columns, or the rows with --rows"
     if len(columns) < 2:
         return "y moves as an axis does, so s and y may be swapped"
     return f"y moves as an axis does, so try --columns {columns[1]} {columns[0]}"
 
 
 def _check_monotone(s: Vector, rows: Vector, advice: str) -> None:
-    steps, usual_advice = np.diff(s), "pick the columns with --columns"
+    steps = np.diff(s)
     if np.count_nonzero(steps) < MIN_ROWS - 1:
-        raise InputError(f"row {rows[1]}: s hardly changes; {advice or usual_advice}")
+        raise InputError(f"row {rows[1]}: s hardly changes; {advice}")
     direction = np.sign(steps[steps != 0][:5]).sum()
     if (back := np.flatnonzero(steps * direction < 0)).size:
         k = np.flatnonzero(np.r_[1, steps[: back[0]]])[-1]  # where the first scan ends
-        if k + 1 >= MIN_ROWS:
+        if k + 1 >= MIN_ROWS and usual_step(s[: k + 1].tolist()):
             scan = f"--rows {rows[0]}:{rows[k]}"
-            usual_advice = f"if the file holds several scans, pick one, as with {scan}"
-        else:
-            usual_advice = "pick the columns with --columns, or leave out rows with --rows"
+            advice = f"if the file holds several scans, pick one, as with {scan}"
         fault = f"s turns back after row {rows[k]}, where it is {s[k]:.10g}"
-        raise InputError(f"row {rows[k + 1]}: {fault}; {advice or usual_advice}")
+        raise InputError(f"row {rows[k + 1]}: {fault}; {advice}")
+
+
+def _are_sparse_counts(y: Vector) -> bool:
+    """Whole numbers, most of them 0, that scatter. A fit would take the zeros for free of noise."""
+    if y.min() < 0 or (y % 1).any():
+        return False
+    if not _MOSTLY < np.mean(y == 0) < 1:
+        return False
+    return bool(np.median(jumps(y)[y > 0]) > _MORE_THAN_ROUNDING)
 
 
 def _deviations(
     y: Vector, sigma: Vector | None, rows: Vector, noise: str | None
 ) -> tuple[Vector | None, str]:
-    if noise == COUNTS:
+    if noise == COUNTS or (noise is None and sigma is None and _are_sparse_counts(y)):
         if y.min() < 0:
             raise InputError(f"row {rows[y.argmin()]}: y is {y.min():.4g}, which is no count")
         # From the neighbours too, or a low count would get too much weight.

@@ -23,6 +23,7 @@ _ONLY_UNDER = 3  # a pattern under the signal, against the residual beside it
 # Rows:
 _FEWEST_BESIDE = 8  # that can show a drift
 _FEWEST_UNDER = 12  # that can outvote a stray row
+_CLOSE = 4  # on each side of a row
 _STRETCHES = 3, 9, 27  # over which a miss is sought
 _MEDIAN_ERROR = math.sqrt(math.pi / 2)  # against that of a mean
 
@@ -64,6 +65,11 @@ def _beside(found: Estimate, residual: Vector) -> float:
     return deviation(beside) if beside.size >= _FEWEST_BESIDE else 0.0
 
 
+def _scatter(residual: Vector) -> Vector:
+    """Many rows give a steady figure, but only a few show the noise on top of a narrow line."""
+    return np.maximum(local_scatter(residual), local_scatter(residual, reach=_CLOSE))
+
+
 def _miss_over(rows: int, found: Estimate, is_noise_given: bool) -> Miss | None:
     """The largest median of the residual in so many rows that noise does not explain.
 
@@ -71,7 +77,7 @@ def _miss_over(rows: int, found: Estimate, is_noise_given: bool) -> Miss | None:
     signal. The largest of n Gaussian values is about √(2 ln n) deviations.
     """
     medians = running_median(found.residual, rows // 2)
-    per_row = found.noise if is_noise_given else local_scatter(found.residual)
+    per_row = found.noise if is_noise_given else _scatter(found.residual)
     noise = per_row * min(1, _MEDIAN_ERROR / math.sqrt(rows))
     if not is_noise_given:
         noise = np.maximum(noise, _beside(found, medians))

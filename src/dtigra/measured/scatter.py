@@ -26,9 +26,9 @@ def jumps(y: Vector, lag: int = 1) -> Vector:
     return np.pad(np.abs(differences), _ORDER * lag // 2, "reflect") / (_GAIN * _MEDIAN_SIZE)
 
 
-def local_scatter(y: Vector) -> Vector:
+def local_scatter(y: Vector, reach: int = _NEARBY) -> Vector:
     """The deviation of white noise near each row."""
-    return running_median(jumps(y), _NEARBY)
+    return running_median(jumps(y), reach)
 
 
 def deviation(values: Vector) -> float:

@@ -12,7 +12,7 @@ from dtigra.measured.band import features
 from dtigra.measured.data import Data
 from dtigra.measured.estimate import Estimate
 from dtigra.measured.misfit import Miss
-from dtigra.measured.outline import between_feet
+from dtigra.measured.outline import between_feet, rim_rows
 from dtigra.noise import correlation, has_pattern, rms
 from dtigra.solvers.result import Status
 
@@ -46,8 +46,9 @@ def _is_cut_off(end: int, found: Estimate) -> bool:
     if size[end] <= _CUT * size.max():
         return False
     above = (found.y - found.background)[between_feet(found.s, found.y)]
-    rim, count = np.flip(above) if end else above, max(2, above.size // 20)
-    outer, inner = rim[:count].mean(), rim[count : 2 * count].mean()
+    inwards = above if end == 0 else np.flip(above)
+    count = rim_rows(above)
+    outer, inner = inwards[:count].mean(), inwards[count : 2 * count].mean()
     doubt = 2 * found.noise[end] / np.sqrt(count)
     is_flat = abs(inner - outer) < _AT_REST * size.max() + doubt
     is_low = outer < (above.min() + above.max()) / 2
@@ -113,7 +114,7 @@ def _faults(found: Estimate, data: Data, miss: Miss | None) -> Iterator[str]:
 
 def _reach(scaled: Vector) -> int:
     """Over how many rows the residual keeps its sign."""
-    lags = range(1, scaled.size // 3)
+    lags = range(2, scaled.size // 3)
     return next((lag for lag in lags if correlation(scaled, lag) < _UNRELATED), lags[-1])
 
 
@@ -134,10 +135,8 @@ def _described_residual(found: Estimate, miss: Miss | None) -> str:
 
 def judge(found: Estimate, data: Data) -> Verdict:
     """The status is `converged` only if f can be used."""
-    ending, miss = (
-        found.search or Status.CONVERGED,
-        misfit.worst_miss(found, data.sigma is not None),
-    )
+    ending = found.search or Status.CONVERGED
+    miss = misfit.worst_miss(found, is_noise_given=data.sigma is not None)
     if fault := next(_faults(found, data, miss), None):
         if found.search and found.search.status != Status.CONVERGED:
             return Verdict(found.search.status, found.search.message, fault)

@@ -34,6 +34,10 @@ def _described_noise(fit: Fit) -> str:
     return "; ".join(words if len(words) > 1 else [*words, "even and white"])
 
 
+def _only_near(s: Vector) -> str:
+    return f"f is given only for s from {s[0]:.6g} to {s[-1]:.6g}, as y shows no signal beyond."
+
+
 def _fits(
     scaled: Data, near: slice, guess: Vector | None, options: Options, report: Report
 ) -> list[Fit]:
@@ -61,6 +65,7 @@ class SplineFits:
         units = Units.of(data.cropped(near), start.choices.onset if start else None)
         guess = np.pad(start.f, (0, start.f.size * options.full)) / units.of_f if start else None
         self.data, self.units, self.scaled = data, units, units.scaled(data)
+        self.notes = () if near == slice(0, data.s.size) else (_only_near(data.s[near]),)
         self.fits = fits = _fits(self.scaled, near, guess, options, report)
         x = shares_of_the_answer(fits) @ np.array([fit.x for fit in fits])
         self.mean = replace(fits[0], x=x, steps=max(fit.steps for fit in fits))
@@ -141,6 +146,7 @@ class SplineFits:
             f=self.f,
             choices=choices,
             trace=Trace(problem, records, mean.splines.evaluations, height, self.units.of_f),
+            notes=self.notes,
             sensitivity=self.sensitivity(),
             overhang=self.overhang,
         )

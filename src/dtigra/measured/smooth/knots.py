@@ -11,9 +11,7 @@ _MOST_KNOTS = 256
 _MARGIN = 0.3  # of the peak's extent: the core reaches so far beyond it
 _GROWTH = 1.25  # of the knots' spacing, outside the core
 _SHARP = 0.02  # of y's height: the `jumps` of a bell that is five lags wide
-_SHARPER_THAN_THE_ROWS = (
-    0.05  # likewise; f may then have detail between rows, as its band must show
-)
+_SHARPER_THAN_THE_ROWS = 0.05  # likewise; f may then have detail between the rows
 _SIGNIFICANT = 5  # deviations of the noise
 _ABOUT = 0.75  # of a lag: a step that counts as one
 _LAGS_ON_THE_AXIS = 16  # at least
