@@ -10,6 +10,7 @@ from dtigra.measured.band import features
 STEP = 0.01
 U = STEP * np.arange(-20_000, 20_001)  # far enough for a Lorentzian's tails
 V = STEP * np.arange(-40_000, 40_001)  # the axis of f * f
+TEETH = np.arange(-1.5, 2)
 
 
 def _lorentzian(u, power=1.0):
@@ -26,7 +27,7 @@ NARROW = {
     "one long tail": lambda u, r: np.where(u < 0, bell(u), _lorentzian(u, r.uniform(0.9, 2))),
     "on a pedestal": lambda u, r: bell(u) + r.uniform(0.05, 0.2) * bell(u, 0, r.uniform(3, 6)),
 }
-# Each is a y. The constants of the verdict were chosen on the first three.
+# Each is a y. The constants of the verdict were chosen on the first seven.
 NO_SELF_CONVOLUTION = {
     "two lines": lambda v, r: bell(v) + r.uniform(0.8, 1) * bell(v, r.uniform(2.5, 6)),
     "split line": lambda v, r: bell(v) + r.uniform(0.9, 1.2) * bell(v, r.uniform(1.5, 2), 0.8),
@@ -35,6 +36,15 @@ NO_SELF_CONVOLUTION = {
     "hollow top": lambda v, r: bell(v, 0, 3) * (1 - r.uniform(0.7, 1) * bell(v)),
     "line and trough": lambda v, r: bell(v) - r.uniform(0.4, 0.7) * bell(v, 1.5),
     "line and hump": lambda v, r: bell(v) + r.uniform(0.4, 0.7) * bell(v, r.uniform(5, 8), 3),
+    "comb": lambda v, r: sum(r.uniform(0.7, 1) * bell(v, k) for k in r.uniform(2, 3) * TEETH),
+    "two Lorentzians": lambda v, r: (
+        _lorentzian(v) + r.uniform(0.8, 1) * _lorentzian((v - r.uniform(4, 8)) / r.uniform(1, 2))
+    ),
+    "horned band": lambda v, r: expit((3 - np.abs(v)) / 0.2) * (r.uniform(0.2, 0.6) + (v / 3) ** 2),
+    "sawtooth": lambda v, r: expit(-v / 0.05) * (1 + v / r.uniform(3, 6)).clip(min=0),
+    "ringing line": lambda v, r: np.sinc(v * r.uniform(1, 1.2)) * bell(v, 0, 10),
+    "strong satellites": lambda v, r: bell(v) + r.uniform(0.6, 0.9) * bell(np.abs(v), 4),
+    "slope of a line": lambda v, r: (v + r.uniform(0, 0.3)) * bell(v, 0, 2),
 }
 
 

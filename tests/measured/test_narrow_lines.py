@@ -142,6 +142,17 @@ def test_a_split_line_is_no_self_convolution():
     assert run.status == "stalled" and "the fit misses them" in run.verdict
 
 
+def test_a_line_of_the_fit_that_the_data_lack_spoils_f(clean):
+    phantom = 70 * bell(S, 30, 8)
+
+    def status(y, fit):
+        return judge(replace(clean, y=y, fit=fit), Data(S, y, None, "", "s", [])).status
+
+    assert status(clean.y, clean.fit + phantom) == "stalled"
+    assert status(clean.y - phantom, clean.fit) == "converged"
+    assert status(clean.y + 4 * phantom, clean.fit + 5 * phantom) == "converged"
+
+
 def test_a_line_whose_ends_are_at_rest_is_not_called_cut_off():
     s = S[:80]
     y = 5 + 100 * bell(s, 20, 7) + 50 * bell(s, 45, 21)

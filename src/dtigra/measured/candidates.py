@@ -12,7 +12,7 @@ from dtigra.noise import estimate_noise
 
 _ROUGH_ROWS = 200  # to which the data are averaged
 _SIGNIFICANT = 5  # a bell's norm, in units of the noise
-_NEAR_ZERO = 0.05  # of y's height
+_LINGERING = 0.05  # of y's height: its mean in a sixteenth of the rows
 # The share that a bell must explain:
 _SURELY_A_BELL = 0.3  # to rule out an onset, if it is whole and y does not start from zero
 _MAY_BE_A_BELL = 0.6  # to be fitted beside an onset, if y starts from zero
@@ -56,7 +56,7 @@ def _asks_for_an_onset(options: Options, from_zero: bool) -> bool:
 def _may_be_a_bell_from_zero(bell: _Bell, data: Data, noise: float) -> bool:
     """A start from zero speaks for an onset, unless y lingers there or has a clear bell."""
     ends = data.averaged(16).y[[0, -1]]
-    lingers, returns = np.abs(ends) < _NEAR_ZERO * np.ptp(data.y) + noise
+    lingers, returns = np.abs(ends) < _LINGERING * np.ptp(data.y) + noise
     if not starts_at_zero(data.s):
         return bool(lingers) or (bell.begins and bell.share > _MAY_BE_A_BELL)
     is_between_zeros = lingers and returns and not bell.is_dip

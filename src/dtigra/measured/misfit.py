@@ -14,12 +14,15 @@ from dtigra.noise import has_pattern, rms
 # As shares of the signal's height:
 _UNDER = 0.1  # a row with more of the signal lies under it, and any other beside it
 _LARGE = 0.1  # a miss that spoils f; so does a pattern with this rms, even if it is a drift
+_LARGE_PHANTOM = 0.05  # a miss that spoils f, if it is a line of the fit that the data lack
 _LARGE_PATTERN = 0.05  # the rms that spoils f, if the pattern shows under the signal alone
 _NOTABLE = 0.02  # a miss that is worth a warning
 _LEAST = 0.005  # a smaller one is within the model's own accuracy
 # As multiples of the noise:
 _GLARING = 10  # a miss that is worth a warning, even if it is not notable
 _ONLY_UNDER = 3  # a pattern under the signal, against the residual beside it
+# As shares of the fitted signal in a row:
+_LACKING = 1 / 3, 2  # what the data lack of a phantom; any more is a dip of their own
 # Rows:
 _FEWEST_BESIDE = 8  # that can show a drift
 _FEWEST_UNDER = 12  # that can outvote a stray row
@@ -34,10 +37,11 @@ class Miss(NamedTuple):
     place: float  # on the axis
     share: float  # of the signal's height
     ratio: float  # to the noise
+    is_phantom: bool  # the fit has a line here, as a product of two in f, and the data have not
 
     @property
     def is_large(self) -> bool:
-        return self.share > _LARGE
+        return self.share > (_LARGE_PHANTOM if self.is_phantom else _LARGE)
 
     @property
     def is_notable(self) -> bool:
@@ -86,7 +90,9 @@ def _miss_over(rows: int, found: Estimate, is_noise_given: bool) -> Miss | None:
     if not sizes[row := sizes.argmax()]:
         return None
     ratio = sizes[row] / max(noise[row], np.spacing(height(found)))
-    return Miss(found.s[row], sizes[row] / height(found), ratio)
+    lacking = -medians[row] / (found.signal[row] or math.inf)
+    is_phantom = _LACKING[0] < lacking < _LACKING[1]
+    return Miss(found.s[row], sizes[row] / height(found), ratio, is_phantom)
 
 
 def worst_miss(found: Estimate, is_noise_given: bool) -> Miss | None:
@@ -97,7 +103,7 @@ def worst_miss(found: Estimate, is_noise_given: bool) -> Miss | None:
     if under < _FEWEST_UNDER:
         lengths.append(1)
     misses = (_miss_over(rows, found, is_noise_given) for rows in lengths)
-    return max(filter(None, misses), key=lambda miss: miss.share, default=None)
+    return max(filter(None, misses), key=lambda miss: (miss.is_large, miss.share), default=None)
 
 
 def large_pattern(found: Estimate) -> float | None:

@@ -19,13 +19,13 @@ from dtigra.solvers.result import Status
 SHAPES = {"peak": "a peak", "dip": "a dip", "onset": "a rise from an onset"}
 _UNFIT = "The data cannot be a self-convolution of this kind"
 _CHECK = "Check the background, the range and the sign of f."
-_DISTRUST = "distrust the finer details of f."
+_DISTRUST = "Distrust the finer details of f."
 
 _FAINT = 6  # the signal's norm, in units of the noise
 _ABOVE_NOISE = 1.5  # the residual's rms, likewise
 _NEGLIGIBLE = 3e-4  # of the signal's height: the residual's rms
-_CUT = 0.2  # likewise: the signal at an end of the axis
-_SUNK = 0.25  # likewise: the signal where y has come down
+_CUT = 0.2  # of the fitted signal's maximum: its value at an end of the axis
+_SUNK = 0.25  # likewise: its value where y has come down
 _AT_REST = 0.03  # likewise: the change of y over the outer tenth of the axis
 _OVERHANG = 0.25  # of f's maximum
 _TOO_NARROW = 1.25  # rows: the width of f
@@ -122,15 +122,15 @@ def _described_residual(found: Estimate, miss: Miss | None) -> str:
     scaled, size = found.residual / found.noise, rms(found.residual) / misfit.height(found)
     if found.search and rms(scaled) > _ABOVE_NOISE:
         return f"The method's own rule stopped it at {rms(scaled):.2g} times the noise."
+    words = []
     if size >= _NEGLIGIBLE and has_pattern(scaled):
-        return (
+        words.append(
             f"The residual has structure over about {_reach(scaled)} rows, at {100 * size:.2g}% of "
-            "the signal's height. It may be correlated noise, or something that the model lacks; "
-            + _DISTRUST
+            "the signal's height. It may be correlated noise, or something that the model lacks."
         )
     if miss and miss.is_notable:
-        return f"The fit misses the data {miss}; {_DISTRUST}"
-    return "The residual looks like noise."
+        words.append(f"The fit misses the data {miss}.")
+    return " ".join([*words, _DISTRUST]) if words else "The residual looks like noise."
 
 
 def judge(found: Estimate, data: Data) -> Verdict:
