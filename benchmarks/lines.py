@@ -27,7 +27,7 @@ NARROW = {
     "one long tail": lambda u, r: np.where(u < 0, bell(u), _lorentzian(u, r.uniform(0.9, 2))),
     "on a pedestal": lambda u, r: bell(u) + r.uniform(0.05, 0.2) * bell(u, 0, r.uniform(3, 6)),
 }
-# Each is a y. The constants of the verdict were chosen on the first seven.
+# Each is a y. The constants of the verdict were chosen on the first eight.
 NO_SELF_CONVOLUTION = {
     "two lines": lambda v, r: bell(v) + r.uniform(0.8, 1) * bell(v, r.uniform(2.5, 6)),
     "split line": lambda v, r: bell(v) + r.uniform(0.9, 1.2) * bell(v, r.uniform(1.5, 2), 0.8),
@@ -41,7 +41,7 @@ NO_SELF_CONVOLUTION = {
         _lorentzian(v) + r.uniform(0.8, 1) * _lorentzian((v - r.uniform(4, 8)) / r.uniform(1, 2))
     ),
     "horned band": lambda v, r: expit((3 - np.abs(v)) / 0.2) * (r.uniform(0.2, 0.6) + (v / 3) ** 2),
-    "sawtooth": lambda v, r: expit(-v / 0.05) * (1 + v / r.uniform(3, 6)).clip(min=0),
+    "two bands": lambda v, r: expit((1.5 - np.abs(np.abs(v) - r.uniform(2.5, 4))) / 0.15),
     "ringing line": lambda v, r: np.sinc(v * r.uniform(1, 1.2)) * bell(v, 0, 10),
     "strong satellites": lambda v, r: bell(v) + r.uniform(0.6, 0.9) * bell(np.abs(v), 4),
     "slope of a line": lambda v, r: (v + r.uniform(0, 0.3)) * bell(v, 0, 2),

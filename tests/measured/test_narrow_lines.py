@@ -153,6 +153,14 @@ def test_a_line_of_the_fit_that_the_data_lack_spoils_f(clean):
     assert status(clean.y + 4 * phantom, clean.fit + 5 * phantom) == "converged"
 
 
+def test_a_fit_that_misses_everywhere_is_not_taken_for_a_drift(clean):
+    wave = 90 * np.sin(S / 6) + 60 * np.sin(S / 17)
+    verdict = judge(
+        replace(clean, fit=clean.fit + wave, background=wave), Data(S, clean.y, None, "", "s", [])
+    )
+    assert verdict.status == "stalled" and "the fit misses them near" in verdict.text
+
+
 def test_a_line_whose_ends_are_at_rest_is_not_called_cut_off():
     s = S[:80]
     y = 5 + 100 * bell(s, 20, 7) + 50 * bell(s, 45, 21)

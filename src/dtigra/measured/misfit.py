@@ -63,10 +63,20 @@ def _is_under(found: Estimate) -> NDArray[np.bool_]:
     return np.abs(found.signal) > _UNDER * height(found)
 
 
-def _beside(found: Estimate, residual: Vector) -> float:
-    """The deviation of a residual beside the signal, where a drift shows too."""
-    beside = residual[~_is_under(found)]
-    return deviation(beside) if beside.size >= _FEWEST_BESIDE else 0.0
+def _drift(found: Estimate, rows: int = 1) -> float:
+    """The deviation beside the signal, of medians over so many rows.
+
+    A bad fit can leave a residual there too. So it is no more than the data show themselves, about
+    a line and a step.
+    """
+    is_beside = ~_is_under(found)
+    if is_beside.sum() < _FEWEST_BESIDE:
+        return 0.0
+    slope = (found.s - found.s[0]) / np.ptp(found.s)
+    step = np.cumsum(np.abs(found.signal))
+    terms = np.c_[np.ones(slope.size), slope, step / step[-1]]
+    bare = found.y - terms @ np.linalg.lstsq(terms[is_beside], found.y[is_beside])[0]
+    return min(deviation(running_median(v, rows // 2)[is_beside]) for v in (found.residual, bare))
 
 
 def _scatter(residual: Vector) -> Vector:
@@ -84,7 +94,7 @@ def _miss_over(rows: int, found: Estimate, is_noise_given: bool) -> Miss | None:
     per_row = found.noise if is_noise_given else _scatter(found.residual)
     noise = per_row * min(1, _MEDIAN_ERROR / math.sqrt(rows))
     if not is_noise_given:
-        noise = np.maximum(noise, _beside(found, medians))
+        noise = np.maximum(noise, _drift(found, rows))
     by_chance = 1 + math.sqrt(2 * math.log(medians.size / rows))
     sizes = np.where(np.abs(medians) > by_chance * noise, np.abs(medians), 0)
     if not sizes[row := sizes.argmax()]:
@@ -111,6 +121,6 @@ def large_pattern(found: Estimate) -> float | None:
     under = found.residual[_is_under(found)]
     if under.size < 2 or not has_pattern(under):
         return None
-    is_only_under = rms(under) > _ONLY_UNDER * _beside(found, found.residual)
+    is_only_under = rms(under) > _ONLY_UNDER * _drift(found)
     share = rms(under) / height(found)
     return share if share > (_LARGE_PATTERN if is_only_under else _LARGE) else None
