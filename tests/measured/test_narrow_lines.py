@@ -126,6 +126,8 @@ def clean():
         (0 * S, "converged", "looks like noise"),
         (40 * bell(S, 100, 3), "converged", "misses the data near s = 100 by 4"),
         (-200 * (S == 100), "stalled", "misses them near s = 100 by 2"),
+        (85 * bell(S, 30, 6), "converged", "misses the data near s = 30 by 8"),
+        (85 * bell(S, 30, 20), "stalled", "misses them near s = "),
         (200 * bell(S, 30, 8), "stalled", "misses them near s = 30 by 20%"),
         (90 * np.sin(S) * (abs(S - 100) < 40), "converged", "has structure"),
     ],

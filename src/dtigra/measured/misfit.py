@@ -14,7 +14,8 @@ from dtigra.noise import has_pattern, rms
 # As shares of the signal's height:
 _UNDER = 0.1  # a row with more of the signal lies under it, and any other beside it
 _LARGE = 0.1  # a miss that spoils f; so does a pattern with this rms, even if it is a drift
-_LARGE_PHANTOM = 0.05  # a miss that spoils f, if it is a line of the fit that the data lack
+_LARGE_LASTING = 0.07  # a miss that spoils f, if it lasts for many rows
+_LARGE_PHANTOM = 0.05  # likewise, if the fit has a line there that the data lack
 _LARGE_PATTERN = 0.05  # the rms that spoils f, if the pattern shows under the signal alone
 _NOTABLE = 0.02  # a miss that is worth a warning
 _LEAST = 0.005  # a smaller one is within the model's own accuracy
@@ -28,6 +29,7 @@ _FEWEST_BESIDE = 8  # that can show a drift
 _FEWEST_UNDER = 12  # that can outvote a stray row
 _CLOSE = 4  # on each side of a row
 _STRETCHES = 3, 9, 27  # over which a miss is sought
+_LASTING = 9  # at least
 _MEDIAN_ERROR = math.sqrt(math.pi / 2)  # against that of a mean
 
 
@@ -37,11 +39,7 @@ class Miss(NamedTuple):
     place: float  # on the axis
     share: float  # of the signal's height
     ratio: float  # to the noise
-    is_phantom: bool  # the fit has a line here, as a product of two in f, and the data have not
-
-    @property
-    def is_large(self) -> bool:
-        return self.share > (_LARGE_PHANTOM if self.is_phantom else _LARGE)
+    is_large: bool  # it spoils f
 
     @property
     def is_notable(self) -> bool:
@@ -84,6 +82,13 @@ def _scatter(residual: Vector) -> Vector:
     return np.maximum(local_scatter(residual), local_scatter(residual, reach=_CLOSE))
 
 
+def _most_allowed(rows: int, lacking: float) -> float:
+    """Two lines in f give a third in y. If the data lack most of that, it is a phantom."""
+    if _LACKING[0] < lacking < _LACKING[1]:
+        return _LARGE_PHANTOM
+    return _LARGE_LASTING if rows >= _LASTING else _LARGE
+
+
 def _miss_over(rows: int, found: Estimate, is_noise_given: bool) -> Miss | None:
     """The largest median of the residual in so many rows that noise does not explain.
 
@@ -100,9 +105,8 @@ def _miss_over(rows: int, found: Estimate, is_noise_given: bool) -> Miss | None:
     if not sizes[row := sizes.argmax()]:
         return None
     ratio = sizes[row] / max(noise[row], np.spacing(height(found)))
-    lacking = -medians[row] / (found.signal[row] or math.inf)
-    is_phantom = _LACKING[0] < lacking < _LACKING[1]
-    return Miss(found.s[row], sizes[row] / height(found), ratio, is_phantom)
+    share, lacking = sizes[row] / height(found), -medians[row] / (found.signal[row] or math.inf)
+    return Miss(found.s[row], share, ratio, share > _most_allowed(rows, lacking))
 
 
 def worst_miss(found: Estimate, is_noise_given: bool) -> Miss | None:
