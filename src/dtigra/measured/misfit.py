@@ -22,6 +22,7 @@ _LEAST = 0.005  # a smaller one is within the model's own accuracy
 # As multiples of the noise:
 _GLARING = 10  # a miss that is worth a warning, even if it is not notable
 _ONLY_UNDER = 3  # a pattern under the signal, against the residual beside it
+_HIDDEN_DRIFT = 3  # a drift, against what a line and a step leave of it
 # As shares of the fitted signal in a row:
 _LACKING = 1 / 3, 2  # what the data lack of a phantom; any more is a dip of their own
 # Rows:
@@ -64,8 +65,8 @@ def _is_under(found: Estimate) -> NDArray[np.bool_]:
 def _drift(found: Estimate, rows: int = 1) -> float:
     """The deviation beside the signal, of medians over so many rows.
 
-    A bad fit can leave a residual there too. So it is no more than the data show themselves, about
-    a line and a step.
+    A bad fit can leave a residual there too. So it is limited by what the data show themselves,
+    about a line and a step.
     """
     is_beside = ~_is_under(found)
     if is_beside.sum() < _FEWEST_BESIDE:
@@ -74,7 +75,8 @@ def _drift(found: Estimate, rows: int = 1) -> float:
     step = np.cumsum(np.abs(found.signal))
     terms = np.c_[np.ones(slope.size), slope, step / step[-1]]
     bare = found.y - terms @ np.linalg.lstsq(terms[is_beside], found.y[is_beside])[0]
-    return min(deviation(running_median(v, rows // 2)[is_beside]) for v in (found.residual, bare))
+    left, shown = (running_median(v, rows // 2)[is_beside] for v in (found.residual, bare))
+    return min(deviation(left), _HIDDEN_DRIFT * deviation(shown))
 
 
 def _scatter(residual: Vector) -> Vector:
