@@ -2,12 +2,12 @@
 
     envs/run python benchmarks/measured.py FOLDER       # each NAME.csv, against NAME.reference.csv
     envs/run python benchmarks/measured.py --made-up 210  # the error, and the band's coverage
-    envs/run python benchmarks/measured.py --spoilt 140   # how often a wrong f passes
-    envs/run python benchmarks/measured.py --narrow 280   # the same for lines of 4 to 20 rows
+    envs/run python benchmarks/measured.py --spoilt 105   # how often a wrong f passes
+    envs/run python benchmarks/measured.py --narrow 560   # the same for lines of 4 to 20 rows
     envs/run python benchmarks/measured.py --unfit 210    # and for data that no f gives
     envs/run python benchmarks/measured.py --rows 2000    # how often good rows are left out
 
-Seed 0 of the made-up spectra served to choose the constants, so the default is another.
+Seed 0 served to choose the constants, so the default is another. For --unfit, seeds 1 to 3 did.
 """
 
 import argparse
