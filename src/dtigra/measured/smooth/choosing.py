@@ -27,7 +27,8 @@ _WITHIN_REACH = 20  # what a fit may yet gain as it settles
 _WORTH = 3  # what a more involved form of noise must gain
 _TEMPER = 3  # the evidence of a linearised model is too sure of itself, so it is divided by this
 _ANGULAR_HANDICAP = 3  # it favours a rough f that has fitted some noise
-_POINTED_HANDICAP = 6  # and a prior that follows f closely
+_POINTED_HANDICAP = 12  # and a prior that follows f closely
+_POINTED_LEAD = 6  # after which the other forms with quiet tails are worth a fit
 
 Fields = tuple[str, ...]  # those of the noise that are estimated
 
@@ -105,7 +106,7 @@ def _with_each_penalty(fit: Fit, fields: Fields, report: Report) -> list[Fit]:
     fits = [under(roughness, fit) for roughness in FOR_ANY_SHAPE]
     if fit.splines.is_peak:
         fits.append(pointed := under(POINTED, fit))
-        if max(fits, key=_score) is pointed:
+        if max(fits, key=lambda each: _score(each, _POINTED_LEAD)) is pointed:
             fits += [under(VERY_POINTED, pointed), under(ROUND, fit)]
     return fits
 
