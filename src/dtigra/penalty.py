@@ -111,10 +111,7 @@ class Penalty:
 
     def slopes(self, values: Vector) -> Vector:
         """weights J_p(values), where J_p(t) = |t|^(p-2) t."""
-        return self._weighted(self._radially(values, self._real_slopes))
-
-    def _real_slopes(self, values: Vector) -> Vector:
-        return np.sign(values) if self.p == 1 else signed_power(values, self.p - 1)
+        return self._weighted(self._radially(values, lambda t: spaces.flat_duality_map(t, self.p)))
 
     def measure(self, x: Vector, slopes: Vector | None = None) -> Measure:
         """At a kink the slopes are not unique, so a minimiser may give those that it has found."""

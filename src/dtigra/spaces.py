@@ -114,7 +114,12 @@ def norm(x: ArrayLike, p: float) -> float:
 def duality_map(x: ArrayLike, p: float) -> Vector:
     """J_p(x)_i = sign(x_i) |x_i|^(p-1). For p > 1 its inverse is J_q, equation (2.1)."""
     x, p = ARRAY.check("x", x), _EXPONENT.check("p", p)
-    return np.sign(x) if p == 1 else powers.signed_power(x.ravel(), p - 1).reshape(x.shape)
+    return flat_duality_map(x.ravel(), p).reshape(x.shape)
+
+
+def flat_duality_map(v: Vector, p: float) -> Vector:
+    """`duality_map` for a real vector of our own making, which needs no check."""
+    return np.sign(v) if p == 1 else powers.signed_power(v, p - 1)
 
 
 def bregman_distance(z: ArrayLike, x: ArrayLike, p: float) -> float:

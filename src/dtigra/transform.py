@@ -7,6 +7,7 @@ import numpy as np
 from dtigra.arrays import Vector
 from dtigra.operators.base import Operator, adapt, check_is_operator, fit_together, shape_in_words
 from dtigra.operators.custom import MatrixOperator
+from dtigra.operators.formulas import in_turn
 from dtigra.operators.wavelets import Basis, Coefficients
 from dtigra.penalty import Transform
 from dtigra.spaces import Space
@@ -45,7 +46,7 @@ def flat_transform(operator: Operator, unknowns: Space) -> Transform:
         return Transform(apply, transposed, rows, is_complex)
     if unknowns.dtype is float:
         return Transform(
-            lambda x: apply(_paired(x, 0 * x)),
+            lambda x: apply(in_turn(x, 0 * x)),
             lambda r: transposed(r)[::2].copy(),
             rows,
             is_complex,
@@ -53,15 +54,11 @@ def flat_transform(operator: Operator, unknowns: Space) -> Transform:
     if is_complex:
         raise ValueError("transform makes real values complex, so it cannot take a complex x")
     return Transform(
-        lambda x: _paired(apply(x[0::2].copy()), apply(x[1::2].copy())),
-        lambda r: _paired(transposed(r[0::2].copy()), transposed(r[1::2].copy())),
+        lambda x: in_turn(apply(x[0::2].copy()), apply(x[1::2].copy())),
+        lambda r: in_turn(transposed(r[0::2].copy()), transposed(r[1::2].copy())),
         2 * rows,
         is_complex=True,
     )
-
-
-def _paired(real: Vector, imaginary: Vector) -> Vector:
-    return np.stack([real, imaginary], axis=1).ravel()
 
 
 def check_transform(operator: Operator, unknowns: Space) -> None:

@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 from helpers import paper_cell
 
-from dtigra import Differences, FunctionOperator, Problem, Status, solve
+from dtigra import Differences, FunctionOperator, MatrixOperator, Problem, Status, solve
 from dtigra.solvers.automatic import budget, display
 
 
@@ -107,3 +107,17 @@ def test_at_a_given_alpha_a_larger_budget_gives_a_lower_functional():
     problem = Problem(identity, halves, None, 1, transform=Differences(1000))
     short, long = (solve(problem, alpha=100, max_evaluations=limit) for limit in (1000, 4000))
     assert problem.functional(long.x, 100) < 0.9 * problem.functional(short.x, 100)
+
+
+def test_a_run_on_clean_data_that_is_cut_short_keeps_what_it_gained_after_the_search():
+    t, truth = np.linspace(0, 1, 60), np.sin(np.linspace(0, 3, 40))
+    blur = MatrixOperator(1 / (1 + 400 * np.subtract.outer(t, np.linspace(0, 1, 40)) ** 2))
+    noise = 1e-6 * np.random.default_rng(0).standard_normal(60)
+    problem = Problem(blur, blur(truth) + noise, np.linalg.norm(noise), 2)
+    whole = solve(problem)
+    for part in 0.7, 0.8, 0.9:
+        seen = []
+        cut = solve(problem, max_evaluations=int(part * whole.evaluations), callback=seen.append)
+        least = min(point.residual for point in seen)
+        assert least < 100 * problem.delta
+        assert cut.residual <= 1.001 * max(least, 1.1 * problem.delta)

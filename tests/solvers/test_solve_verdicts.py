@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+import unrehearsed
 from helpers import CASE, TRUTH, Diagonal, paper_cell
 from verdicts import has_no_doubts
 
@@ -133,3 +134,13 @@ def test_the_edge_of_the_domain_is_neither_a_minimiser_nor_noise(delta_is_given)
     result = solve(problem, np.ones(25))
     is_solved = result.status == Status.CONVERGED and result.residual < 1.3 * delta
     assert is_solved or (result.status, "got stuck" in result.message) == (Status.STALLED, True)
+
+
+def test_an_answer_that_changed_much_to_reach_delta_says_so():
+    _, variant, problem, _, _, truth = unrehearsed.posed(305, seed=0)
+    assert variant == "δ halved"
+    spoilt = solve(problem)
+    assert np.linalg.norm(spoilt.x - truth) > 0.25 * np.linalg.norm(truth)
+    assert spoilt.message.startswith("The answer depends much on delta: at a residual of 1.1")
+    problem.delta *= 2
+    assert has_no_doubts(solve(problem), problem)

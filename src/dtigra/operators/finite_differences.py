@@ -57,7 +57,7 @@ class FiniteDifferences:
 
     def _moved(self, move: Vector) -> Vector:
         x = self._x + move
-        return x.clip(*self._bounds) if self._bounds else x
+        return self._bounds.clip(x) if self._bounds else x
 
     def _rise(self, move: Vector) -> Vector:
         return self._function(self._moved(move)) - self._value

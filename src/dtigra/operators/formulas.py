@@ -61,7 +61,7 @@ def received_columns(space: Space, name: str, values: Any, count: int | None = N
     """The inverse of `handed_columns`."""
     stack = ArrayOf((*space.shape, count), space.dtype).check(name, values)
     rows = stack.reshape(space.size, stack.shape[-1])
-    return _in_turn(rows.real, rows.imag) if space.dtype is complex else rows
+    return in_turn(rows.real, rows.imag) if space.dtype is complex else rows
 
 
 def received_matrix(domain: Space, codomain: Space, name: str, values: Any) -> Any:
@@ -76,8 +76,8 @@ def received_matrix(domain: Space, codomain: Space, name: str, values: Any) -> A
             "datum and a column for each unknown"
         )
     if domain.dtype is complex:  # J (a + i b) = J a + (i J) b
-        values = _in_turn(values.T, 1j * values.T).T
-    return _in_turn(values.real, values.imag) if codomain.dtype is complex else values.real
+        values = in_turn(values.T, 1j * values.T).T
+    return in_turn(values.real, values.imag) if codomain.dtype is complex else values.real
 
 
 def _dense_copy(name: str, values: Any, dtype: type) -> Array:
@@ -92,11 +92,11 @@ def _sparse_copy(name: str, values: Any, dtype: type) -> Any:
     return sparse.csr_array(values, dtype=dtype, copy=True)
 
 
-def _in_turn(first: Any, second: Any) -> Any:
-    """A row of each of two matrices, in turn."""
-    rows, columns = first.shape
+def in_turn(first: Any, second: Any) -> Any:
+    """A row of each of two matrices in turn, or an entry of each of two vectors."""
+    rows, *columns = first.shape
     if not is_sparse_matrix(first):
-        return np.stack([first, second], axis=1).reshape(2 * rows, columns)
+        return np.stack([first, second], axis=1).reshape(2 * rows, *columns)
     from scipy import sparse
 
     order = np.arange(2 * rows).reshape(2, -1).T.ravel()

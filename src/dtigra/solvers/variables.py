@@ -58,7 +58,7 @@ class Variables:
         if not (self._bounds and self._penalty.bounds):
             return x
         x = np.where(z <= self._penalty.bounds.low, self._bounds.low, x)  # whatever the rounding
-        return np.where(z >= self._penalty.bounds.high, self._bounds.high, x).clip(*self._bounds)
+        return self._bounds.clip(np.where(z >= self._penalty.bounds.high, self._bounds.high, x))
 
     def x(self, z: Vector) -> Array:
         return shaped(self._space, self._flat_x(z))

@@ -14,6 +14,7 @@ class Candidate(NamedTuple):
     unused: float = 1.0  # 1 - df/m, once that has been worked out
     plateau: "Candidate | None" = None  # the end of the path from which a fit has leapt here
     is_polished: bool = False  # it is the rule's last word on its valley
+    looser: Point | None = None  # the fit that the rule gave up in order to reach δ
 
 
 def power_of_two(alpha: float) -> float:

@@ -44,10 +44,9 @@ def minimise(objective: Objective, point: Point, alpha: float, effort: Effort) -
     objective.progress.level(point, alpha)
     if not 0 < point.functional(alpha) < math.inf:
         return point
-    patience = _patience(objective, point, effort)
-    if patience is None:
+    if not _may_need_matrix(objective, effort):
         return _descend(objective, point, alpha, effort)
-    if patience:
+    if patience := _patience(objective, point):
         brief = effort._replace(steps=min(patience, effort.steps))
         point = _descend(objective, point, alpha, brief)
         most = min(UNFINISHED, 2 * effort.violation) if effort.is_last else STIFF
@@ -56,13 +55,22 @@ def minimise(objective: Objective, point: Point, alpha: float, effort: Effort) -
     return _descend(objective.densely(), point, alpha, effort)
 
 
-def _patience(objective: Objective, point: Point, effort: Effort) -> int | None:
-    """The steps after which the whole of F' takes over, if it ever does."""
+def _is_stiff(objective: Objective) -> bool:
+    return objective.gains_by_matrix and objective.window is None
+
+
+def _may_need_matrix(objective: Objective, effort: Effort) -> bool:
+    """The steps do not use the whole of F' yet, but it can take over if they are too slow."""
     if objective.is_dense or objective.is_small or not objective.can_factorise:
-        return None
-    if objective.gains_by_matrix and objective.window is None:
-        return 0 if objective.known_matrix(point) is not None else objective.unknowns // 2
-    return SLOW if effort.is_last else None
+        return False
+    return _is_stiff(objective) or effort.is_last
+
+
+def _patience(objective: Objective, point: Point) -> int:
+    """The steps after which it takes over. Under a transform they cost as much as it does."""
+    if not _is_stiff(objective):
+        return SLOW
+    return 0 if objective.known_matrix(point) is not None else objective.unknowns // 2
 
 
 def _descend(objective: Objective, point: Point, alpha: float, effort: Effort) -> Point:

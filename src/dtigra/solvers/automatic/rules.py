@@ -182,8 +182,9 @@ class Discrepancy(Rule):
             found = found._replace(plateau=path.raise_alpha(objective, found, first_stop, CLOSE))
         found = found._replace(fits=found.point.residual <= goal)
         visible = self.visible.likely if self.visible.likely > self.goal else 0.0
+        looser = (found.plateau or found).point
         found = beyond_plateau(objective, found, goal, visible)
-        return found._replace(fits=self.accepts(found.point))
+        return found._replace(fits=self.accepts(found.point), looser=looser)
 
     def accepts(self, point: Point) -> bool:
         return point.residual <= self.goal
@@ -195,10 +196,11 @@ class Discrepancy(Rule):
         """α is chosen on rough minimisers, and checked on an exact one."""
         rough = path.centre(objective, found, self.delta, self.goal, CLOSE)
         exact = path.centre(objective, rough, self.delta, self.goal, _last_effort(objective))
-        return exact._replace(is_polished=True) if exact.fits else found
+        return exact._replace(is_polished=True, looser=found.looser) if exact.fits else found
 
     def remarks(self, objective: Objective, found: Candidate) -> str:
-        return verdict.below_delta(found.point, self.delta)
+        leap = found.looser and verdict.on_leap(objective, found.looser, found.point, self.delta)
+        return leap or verdict.below_delta(found.point, self.delta)
 
     def afterthought(self, objective: Objective, found: Candidate) -> str:
         visible = self.visible

@@ -91,7 +91,10 @@ def _last_answer(objective: Objective, record: Progress, rule: Rule, x0: Vector 
     except OutOfBudget as limit:
         if answer and answer.status == Status.CONVERGED:
             return answer._replace(message=f"{answer.message} {verdict.unchecked(limit)}".lstrip())
-        found = answer.found if answer else _best_so_far(objective, record, x0)
+        if answer and rule.accepts(answer.found.point):
+            found = answer.found
+        else:  # the steps since that answer may have come much closer
+            found = _best_so_far(objective, record, x0)
         if rule.alpha and record.latest:
             found = _lower_of(objective, rule.alpha, found.point, record.latest)
         is_fitted = found.point.residual <= rule.goal

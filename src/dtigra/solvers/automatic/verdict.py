@@ -17,6 +17,8 @@ FEW_DATA = 20  # with fewer, a pattern cannot be told from noise
 NOISY = 0.25  # of the signal: a residual above this does not speak for its valley
 LEAST_UNUSED = 0.4  # of the data: a fit that leaves fewer says little about the noise
 LEAST_SPARE = 5  # and so does one that leaves fewer data than this
+SLIGHT_GAIN = 1.5  # a factor in the residual that should not cost
+LEAP = 0.25  # so large a relative change of x
 ROOM = 0.06  # of x: the longest move of a central difference
 ZERO_FITS = "The answer is not unique: zero fits the data too, with a lower functional."
 IMPRECISE = (
@@ -29,6 +31,8 @@ BLOCKED = (
     "bounds that avoid those places. Otherwise run check_operator."
 )
 NOT_OPTIMAL = "The steps stopped making progress before the optimality conditions held to 1%."
+_WIDEN = "The bounds hold x back there. Widen them, or try another start."
+_CHECK = "Try another start, run check_operator, and check that F can describe these data."
 
 
 class Visible(NamedTuple):
@@ -108,16 +112,9 @@ def why_stalled(objective: Objective, point: Point, goal: float, is_agreed: bool
     is_delta_right = 0 < visible.likely < goal
     is_pattern = point.residual > 1.3 * visible.likely and looks_stuck(objective, point)
     is_more_than_noise = is_delta_right or is_pattern or point.residual > visible.most
-    if is_more_than_noise and _is_held_by_bounds(point):
-        return (
-            f"The search got stuck at a residual of {level}, which is more than white noise. "
-            "The bounds hold x back there. Widen them, or try another start."
-        )
     if is_more_than_noise:
-        return (
-            f"The search got stuck at a residual of {level}, which is more than white noise. "
-            "Try another start, run check_operator, and check that F can describe these data."
-        )
+        stuck = f"The search got stuck at a residual of {level}, which is more than white noise."
+        return f"{stuck} {_WIDEN if _is_held_by_bounds(point) else _CHECK}"
     would_show_a_pattern = (
         point.difference.size >= FEW_DATA and smoothness(objective.to_explain) > 0.7
     )
@@ -140,6 +137,18 @@ def below_delta(point: Point, delta: float) -> str:
     if point.residual < delta:
         return f"The residual ends below delta, at {point.residual / delta:.3g} times it."
     return ""
+
+
+def on_leap(objective: Objective, looser: Point, point: Point, delta: float) -> str:
+    """The user's δ stands. But if it is too small, the looser fit was the better one."""
+    if not point.residual < looser.residual < SLIGHT_GAIN * delta:
+        return ""
+    if (change := objective.distance(point.x, looser.x)) < LEAP:
+        return ""
+    return (
+        f"The answer depends much on delta: at a residual of {looser.residual / delta:.3g} times "
+        f"it, x differs by {change:.0%}. If delta is too small, the answer fits noise."
+    )
 
 
 def delta_too_large(noise: float, delta: float) -> str:
