@@ -45,6 +45,22 @@ KNOWN = {
         "results/runs/sweep/p1.6_delta0.05_norm1.nc": ("error", 6.977457088648053),
         "results/runs/tigra/p1.6_delta0.05_norm1.nc": ("error", 33.982924820902205),
     },
+    "2c264f2": {
+        "results/cases/transmission/data/truth.nc": ("data", 51.46676770066364),
+        "results/cases/transmission/runs/solve/p1.6_delta0.05_norm1.nc": (
+            "error",
+            11.918288568532388,
+        ),
+        "results/cases/transmission/runs/tigra/p1.6_delta0.05_norm1.nc": (
+            "error",
+            53.984898085135285,
+        ),
+        "results/own/spiked.nc": ("data", 28.969788),
+        "results/sweep/runs/tigra/factor=0.5/step.cap=0.01/p1.6_delta0.05_norm1.nc": (
+            "error",
+            25.678972860043018,
+        ),
+    },
 }
 FILES = {f"{release}/{name}": sums for release in KNOWN for name, sums in KNOWN[release].items()}
 

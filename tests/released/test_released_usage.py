@@ -16,7 +16,12 @@ from dtigra import cli
 
 HERE = Path(__file__).parent
 # Each release, and the options under which today's workflow does what it did.
-RELEASES = {"b22c6db": ("--config", "starts=shared", "tigra={stop: level}"), "c21dd8c": ()}
+RELEASES = {
+    "b22c6db": ("--config", "starts=shared", "tigra={stop: level}"),
+    "c21dd8c": (),
+    "2c264f2": (),
+}
+LATER_TARGETS = {"2c264f2": ("sweep",)}
 COMMANDS = [
     (release, line)
     for release in RELEASES
@@ -24,10 +29,11 @@ COMMANDS = [
 ]
 # `solve` reaches the same minimiser by another path, and so stops a little elsewhere.
 TOLERANCES = {"default.csv": 1e-3, "solve.csv": 1e-3, "full_by_default.csv": 1e-3}
-TOLERANCES["peak_f.csv"] = 0.02  # the spline fit tunes α in another way
-TANGENTS = 1e-5  # the release took some by finite differences
+TOLERANCES |= {"peak_f.csv": 0.02, "spiked_f.csv": 0.02}  # the spline fit tunes α in another way
+# By a word in the name of a script's value. A release took some tangents by finite differences.
+SCRIPT_TOLERANCES = {"tangent": 1e-5, "solve": 1e-2}
 # Solved in another way now, so the workflow does not remake these.
-OTHER_PATH = re.compile("solve|own/peak")
+OTHER_PATH = re.compile("solve|own/peak|own/spiked")
 # These runs amplify rounding, or rest on finite differences or on where SciPy's minimiser stops.
 SENSITIVE = re.compile("landweber/.*norm500|suite/|minimiser/|irgnm/")
 LOOSELY = 0.1
@@ -36,7 +42,7 @@ LOOSELY = 0.1
 def assert_same(found, released, name, tolerance=1e-8):
     released = np.asarray(released)
     if released.dtype.kind in "fi":
-        scale = np.nanmax(np.abs(released))
+        scale = np.nanmax(np.abs(released), initial=0)
         np.testing.assert_allclose(found, released, tolerance, tolerance * scale, err_msg=name)
     else:
         np.testing.assert_array_equal(found, released, name)
@@ -58,6 +64,15 @@ def assert_same_file(path, released):
         assert_same(found[name].values, variable.values, f"{name} in {path.name}", tolerance)
 
 
+def assert_same_summary(path, released):
+    for found, row in zip(read_csv(path), read_csv(released), strict=True):
+        assert list(found) == list(row)
+        assert (found["answer"], found["status"]) == (row["answer"], row["status"])
+        assert path.with_name(row["answer"]).with_suffix(".svg").exists()
+        for name in ("position", "width", "area"):
+            assert float(row[f"{name}_low"]) < float(found[name]) < float(row[f"{name}_high"])
+
+
 @pytest.fixture
 def folder(release, tmp_path):
     """The user's folder, with the release's inputs and results. All have today's date."""
@@ -70,7 +85,8 @@ def test_the_script(release, capsys):
     runpy.run_path(str(HERE / release / "script.py"))
     found = json.loads(capsys.readouterr().out)
     for name, released in json.loads((HERE / release / "script.json").read_text()).items():
-        assert_same(found[name], released, name, TANGENTS if "tangent" in name else 1e-8)
+        tolerance = next((v for word, v in SCRIPT_TOLERANCES.items() if word in name), 1e-8)
+        assert_same(found[name], released, name, tolerance)
 
 
 @pytest.mark.parametrize(("release", "line"), COMMANDS)
@@ -83,8 +99,11 @@ def test_a_command(release, line, folder, monkeypatch):
         assert end.code == int(code)
     if code == "2" or len(words) < 4:
         return
-    output = folder / words[3]
+    output = folder / words[words.index("-o") + 1]
     assert output.exists()
+    if output.is_dir():
+        assert_same_summary(output / "summary.csv", HERE / release / "answers/summary.csv")
+        return
     if "--plot" in words:
         assert output.with_suffix(".png" if words[-1] == "--plot" else ".svg").exists()
     if output.suffix == ".nc":
@@ -103,13 +122,14 @@ def snakemake(release, folder, *arguments):
 
 
 def kept_results(release):
-    return [path.relative_to(HERE / release) for path in (HERE / release).glob("results/**/*.*")]
+    files = filter(Path.is_file, (HERE / release).glob("results/**/*"))
+    return [path.relative_to(HERE / release) for path in files]
 
 
 @pytest.mark.parametrize("release", RELEASES)
 def test_the_targets_plan_every_path_and_trust_no_file_without_a_record(release, folder):
-    targets = "all", "own", "replication", "comparison", "theory", *kept_results(release)
-    plan = snakemake(release, folder, "--dry-run", *targets)
+    targets = "all", "own", "replication", "comparison", "theory", *LATER_TARGETS.get(release, ())
+    plan = snakemake(release, folder, "--dry-run", *targets, *kept_results(release))
     planned = set(", ".join(re.findall(r"^    output: (.+)", plan, re.MULTILINE)).split(", "))
     assert set((folder / "paths.txt").read_text().split()) - planned == set()
 
