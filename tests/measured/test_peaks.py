@@ -192,7 +192,7 @@ def test_a_bad_fit_is_called_so(y, options, words):
 
 
 def test_an_answer_that_hangs_on_alpha_is_called_so():
-    run = deautoconvolve(S, bell() + 0.01 * WHITE, background="none", noise=0.1, smoothing=7)
+    run = deautoconvolve(S, bell() + 0.01 * WHITE, background="none", noise=0.15, smoothing=3)
     assert run.sensitivity > 0.15 and "depends much on α" in run.verdict
 
 

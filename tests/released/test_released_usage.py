@@ -5,6 +5,7 @@ import re
 import runpy
 import shlex
 import shutil
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -99,7 +100,7 @@ def test_a_command(release, line, folder, monkeypatch):
         assert end.code == int(code)
     if code == "2" or len(words) < 4:
         return
-    output = folder / words[words.index("-o") + 1]
+    output = folder / next(word for flag, word in pairwise(words) if flag in ("-o", "--output"))
     assert output.exists()
     if output.is_dir():
         assert_same_summary(output / "summary.csv", HERE / release / "answers/summary.csv")

@@ -17,7 +17,7 @@ from dtigra.measured.smooth.fit import Fit
 from dtigra.measured.smooth.response import given_response
 from dtigra.measured.smooth.roughness import FOR_ANY_SHAPE
 from dtigra.measured.smooth.starting import blank_fit, guessed
-from dtigra.measured.smooth.units import Units
+from dtigra.measured.smooth.units import ModelUnits
 from dtigra.problem import Problem
 
 _UNDER_A_PEAK: tuple[str, ...] = "straight", "step", "constant", "none"
@@ -62,7 +62,7 @@ class SplineFits:
     def __init__(self, data: Data, options: Options, start: Estimate | None, report: Report):
         """`start` is a wavelet answer for data that rise from an onset, and None for a peak."""
         near = slice(0, data.s.size) if start else near_rows(data.s, data.y)
-        units = Units.of(data.cropped(near), start.choices.onset if start else None)
+        units = ModelUnits.of(data.cropped(near), start.choices.onset if start else None)
         guess = np.pad(start.f, (0, start.f.size * options.full)) / units.of_f if start else None
         self.data, self.units, self.scaled = data, units, units.scaled(data)
         self.notes = () if near == slice(0, data.s.size) else (_only_near(data.s[near]),)

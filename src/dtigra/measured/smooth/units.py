@@ -11,7 +11,7 @@ from dtigra.measured.data import Data
 _PAD = 0.3  # of the axis at each end of a peak: f's tails beyond it still reach into the data
 
 
-class Units(NamedTuple):
+class ModelUnits(NamedTuple):
     """s = origin + width · the model's s, and y = height · the model's y."""
 
     origin: float
@@ -19,7 +19,7 @@ class Units(NamedTuple):
     height: float
 
     @classmethod
-    def of(cls, data: Data, onset: float | None) -> "Units":
+    def of(cls, data: Data, onset: float | None) -> "ModelUnits":
         """A peak has no onset."""
         pad = _PAD * np.ptp(data.s) if onset is None else 0
         origin = data.s[0] - pad if onset is None else onset

@@ -17,8 +17,10 @@ FEW_DATA = 20  # with fewer, a pattern cannot be told from noise
 NOISY = 0.25  # of the signal: a residual above this does not speak for its valley
 LEAST_UNUSED = 0.4  # of the data: a fit that leaves fewer says little about the noise
 LEAST_SPARE = 5  # and so does one that leaves fewer data than this
-SLIGHT_GAIN = 1.5  # a factor in the residual that should not cost
-LEAP = 0.25  # so large a relative change of x
+# A fit has leapt to δ if all of these hold:
+SLIGHT_GAIN = 1.5  # of δ: the residual was below this already
+LEAP = 0.25  # x has changed by this share
+INFLATED = 1.25  # and the penalty has grown by this factor, as it does when x takes up noise
 ROOM = 0.06  # of x: the longest move of a central difference
 ZERO_FITS = "The answer is not unique: zero fits the data too, with a lower functional."
 IMPRECISE = (
@@ -142,6 +144,8 @@ def below_delta(point: Point, delta: float) -> str:
 def on_leap(objective: Objective, looser: Point, point: Point, delta: float) -> str:
     """The user's δ stands. But if it is too small, the looser fit was the better one."""
     if not point.residual < looser.residual < SLIGHT_GAIN * delta:
+        return ""
+    if point.cost < INFLATED * looser.cost:
         return ""
     if (change := objective.distance(point.x, looser.x)) < LEAP:
         return ""
