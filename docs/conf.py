@@ -6,6 +6,8 @@ The pages are written for GitHub and the docstrings for `help`. The hooks here a
 import re
 from pathlib import Path
 
+from docutils.nodes import SkipNode
+from latex2mathml.converter import convert
 from sphinx.ext.napoleon import GoogleDocstring
 
 from dtigra.version import __version__
@@ -13,6 +15,8 @@ from dtigra.version import __version__
 ROOT = Path(__file__).resolve().parent.parent
 # Pages of the site whose text stands at the top of the project.
 OUTSIDE = {"index": "README.md", "changelog": "CHANGELOG.md"}
+# As operators, the two bars of a norm would stretch to different heights.
+BAR = re.compile(r"<mo[^>]*>(&#x02016;|&#x0007C;)</mo>")
 
 project = "dtigra"
 release = __version__
@@ -27,6 +31,9 @@ html_css_files = ["site.css"]
 smartquotes = False
 default_role = "literal"
 myst_heading_anchors = 4
+myst_enable_extensions = ["dollarmath"]  # $…$ and a fence marked `math`, as git hosts read them
+myst_fence_as_directive = ["math"]
+html_math_renderer = "mathml"
 
 autodoc_default_options = {"members": True, "undoc-members": True, "show-inheritance": True}
 autodoc_typehints = "none"  # NumPy's aliases would be written out, over many lines
@@ -88,6 +95,18 @@ def adapt_docstring(app, what, name, obj, options, lines):
     lines[:] = [*GoogleDocstring("".join(pieces)).lines(), ""]
 
 
+def as_mathml(display):
+    """Browsers set MathML themselves, so a formula needs no script and no network."""
+
+    def visit(translator, node):
+        mathml = convert(node.astext(), display=display)
+        translator.body.append(BAR.sub(r"<mi>\1</mi>", mathml))
+        raise SkipNode
+
+    return visit, None
+
+
 def setup(app):
+    app.add_html_math_renderer("mathml", as_mathml("inline"), as_mathml("block"))
     app.connect("source-read", adapt_page)
     app.connect("autodoc-process-docstring", adapt_docstring)

@@ -1,6 +1,7 @@
 import re
 import shlex
 import shutil
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -12,6 +13,7 @@ import dtigra
 from dtigra import cli
 from dtigra.config.loading import load_config
 
+CODE = r"(?s)```.*?```|`[^`]*`"
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
@@ -22,8 +24,16 @@ def test_readme_example_converges(capsys):
 
 @pytest.mark.parametrize("page", [*PAGES, ROOT / "CHANGELOG.md"], ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
-    targets = re.findall(r"\]\((?!https:)([^)#]+)", page.read_text())
+    targets = re.findall(r"\]\((?!https:)([^)#]+)", re.sub(CODE, "", page.read_text()))
     assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_formulas_are_mathematics_that_a_git_host_can_show(page):
+    prose = re.sub(CODE + r"|\]\([^)]*\)", "", page.read_text())
+    formulas = re.findall(r"\$(.+?)\$", prose)
+    assert [each for each in formulas if re.search(r"[*<|]|\\\W", each)] == []
+    assert re.findall(r"\S*[_^√∫Σ]\S*", re.sub(r"\$.+?\$", "", prose)) == []
 
 
 def test_readme_lists_each_page_once_in_four_groups():
@@ -34,13 +44,46 @@ def test_readme_lists_each_page_once_in_four_groups():
     assert sorted(listed + filled_by_the_site) == sorted(page.name for page in PAGES[1:])
 
 
-def test_own_operator_tutorial_runs(capsys):
-    exec("".join(blocks("docs/own-operator.md", "python")), {})
-    *verdicts, estimate = capsys.readouterr().out.splitlines()
-    share, message = estimate.split(maxsplit=1)
-    assert verdicts == ["converged True"] * 2
-    assert float(share) == pytest.approx(1, abs=0.15)
-    assert message.startswith("The noise is estimated")
+@pytest.fixture(scope="module")
+def tutorial():
+    """What the path from F to a trusted answer defines, without the part that needs JAX."""
+    code = [block for block in blocks("docs/own-operator.md", "python") if "jax" not in block]
+    exec("".join(code), names := {})
+    return SimpleNamespace(**names)
+
+
+def test_the_tutorials_operators_lead_to_their_truths(tutorial):
+    points, absorption = np.zeros((16, 20)), np.exp(-(((tutorial.t - 0.4) / 0.1) ** 2))
+    points[[2, 7, 12], [3, 15, 8]] = 1, 2, -1
+    found = dtigra.solve(dtigra.Problem(tutorial.fourier, tutorial.fourier(points), 1e-3, 1))
+    assert found.x == pytest.approx(points, abs=0.01)
+    found = dtigra.solve(dtigra.Problem(tutorial.light, tutorial.light(absorption), 0.003, 2))
+    assert found.x == pytest.approx(absorption, abs=0.06) and found.evaluations < 30
+
+
+def test_the_noise_in_the_tutorial(tutorial):
+    for result in tutorial.known, tutorial.unknown:
+        assert result.x == pytest.approx([2, 1.5, 0.5], rel=0.05)
+        assert result.delta == pytest.approx(tutorial.delta, rel=0.1)
+    spikes = tutorial.weighted.x
+    assert [spikes[38:43].sum(), spikes[88:93].sum()] == pytest.approx([9, 6], rel=0.1)
+
+
+def test_the_penalties_in_the_tutorial(tutorial):
+    assert tutorial.result.status == "converged" and not tutorial.result.alternatives
+    assert tutorial.L2.norm(tutorial.found - tutorial.rate) < 0.2
+    assert tutorial.flat.x.min() >= 0
+    assert np.linalg.norm(tutorial.flat.x - tutorial.box) < 0.1 * np.linalg.norm(tutorial.box)
+    assert np.count_nonzero(tutorial.path[0].x) < np.count_nonzero(tutorial.path[-1].x) < 64
+    for each in tutorial.path:
+        assert np.abs(tutorial.lasso.gradient(each.x, each.alpha)).max() < 0.01 * each.alpha
+
+
+def test_the_tutorials_adjoint_from_jax(tutorial):
+    pytest.importorskip("jax")
+    [code] = (block for block in blocks("docs/own-operator.md", "python") if "jax" in block)
+    exec(code, names := dict(vars(tutorial)))
+    assert dtigra.check_operator(names["by_jax"]) < 1e-6
 
 
 def test_own_data_tutorial_runs_and_recovers_the_example(tmp_path, monkeypatch):
@@ -78,52 +121,3 @@ def test_theory_example_runs():
     exec("".join(blocks("docs/theory.md", "python")), names := {})
     assert names["certificate"].levels > 1e9
     assert names["result"].iterations == 100
-
-
-def test_penalty_tutorial_runs():
-    exec("".join(blocks("docs/penalty.md", "python")), names := {})
-    steps, bounded, flat = names["steps"], names["bounded"].x, names["flat"].x
-    assert (bounded.min(), bounded.max()) == (0, 1)
-    assert np.linalg.norm(flat - steps) < 0.5 * np.linalg.norm(bounded - steps)
-    assert names["spikes"].x[-1] == pytest.approx(5, abs=0.02)
-    result, basis, path = names["result"], names["basis"], names["path"]
-    plain = dtigra.solve(dtigra.Problem(names["F"], names["data"], names["delta"], names["p"]))
-    errors = [np.linalg.norm(basis(each.x) - names["f"]) for each in (result, plain)]
-    assert errors[0] < min(0.8 * errors[1], 0.03 * np.linalg.norm(names["f"]))
-    assert np.flatnonzero(names["change"].x != names["before"]).tolist() == [5]
-    assert np.count_nonzero(path[0].x) < np.count_nonzero(path[-1].x) < 64
-    for each in path:
-        slopes = names["problem"].gradient(each.x, each.alpha)
-        assert np.abs(slopes).max() < 0.01 * each.alpha
-
-
-def test_shapes_tutorial_runs():
-    exec("".join(blocks("docs/shapes.md", "python")), names := {})
-    picture, blurred = names["picture"], names["problem"].data
-    assert np.linalg.norm(names["sharp"] - picture) < 0.6 * np.linalg.norm(blurred - picture)
-    assert names["found"] == pytest.approx(names["points"], abs=0.01)
-    assert names["heard"] == pytest.approx(names["tones"], abs=0.01)
-
-
-def test_finite_differences_tutorial_runs():
-    exec(blocks("docs/no-adjoint.md", "python")[0], names := {})
-    assert names["result"].x == pytest.approx([2, 1.5, 0.5], rel=0.03)
-
-
-def test_jacobian_tutorial_runs():
-    exec(blocks("docs/no-adjoint.md", "python")[1], names := {})
-    assert names["result"].x == pytest.approx(names["absorption"], abs=0.06)
-    assert names["result"].evaluations < 25
-
-
-def test_the_noise_in_the_operator_tutorial():
-    exec("".join(blocks("docs/own-operator.md", "python")), names := {})
-    for result in names["weighted"], names["estimated"]:
-        assert result.x[[30, 80]] == pytest.approx([1, -2], abs=0.3)
-        assert result.delta == pytest.approx(128**0.5, rel=0.2)
-
-
-def test_jax_tutorial_runs():
-    pytest.importorskip("jax")
-    exec(blocks("docs/no-adjoint.md", "python")[2], names := {})
-    assert names["result"].x == pytest.approx(names["stars"], abs=0.2)

@@ -32,7 +32,7 @@ def _check_few_unknowns(domain: Space) -> None:
             f"adjoint is None, but finite differences would call F {domain.size} times for each "
             f"gradient; they serve for at most {MOST_UNKNOWNS} unknowns. Give jacobian=, or write "
             "adjoint(x, r), or let JAX make that from a forward that uses jax.numpy: "
-            "jax.vjp(forward, x)[1](r.conj())[0]. See docs/no-adjoint.md"
+            "jax.vjp(forward, x)[1](r.conj())[0]. See docs/own-operator.md"
         )
 
 

@@ -19,7 +19,8 @@ CAPTION = (
 )
 HEADER = ["Converged", "Solved", "Median error", "Median evaluations", "In all", "Median seconds"]
 SUITE_CAPTION = (
-    " On the suite the error is in l2, and must also be at most 1.5 times the oracle's plus 0.02."
+    " On the suite the error is in l2, and that column counts only the solved runs that are near"
+    " the oracle: with at most 1.5 times its error plus 0.02."
 )
 
 
