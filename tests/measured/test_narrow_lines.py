@@ -7,6 +7,7 @@ import pytest
 
 from dtigra.measured import deautoconvolve
 from dtigra.measured.data import Data
+from dtigra.measured.misfit import worst_miss
 from dtigra.measured.outline import near_rows
 from dtigra.measured.smooth.evidence import most_growth
 from dtigra.measured.verdict import judge
@@ -168,3 +169,9 @@ def test_a_line_whose_ends_are_at_rest_is_not_called_cut_off():
     y = 5 + 100 * bell(s, 20, 7) + 50 * bell(s, 45, 21)
     run = deautoconvolve(s, y * (1 + 0.02 * white(80)), sigma=0.02 * y, background="straight")
     assert run.status == "stalled" and "a background far below their baseline" in run.verdict
+
+
+def test_a_miss_within_the_noise_that_the_user_gives_is_none(clean):
+    found = replace(clean, y=clean.y + 40 * bell(S, 100, 3), noise=np.full(200, 30.0))
+    assert worst_miss(found, is_noise_given=False).is_notable
+    assert worst_miss(found, is_noise_given=True) is None

@@ -5,6 +5,8 @@ import pytest
 
 import dtigra
 from dtigra import FunctionOperator, Problem, Space, Wavelet, check_operator
+from dtigra.bounds import Bounds
+from dtigra.operators.finite_differences import FiniteDifferences
 from dtigra.solvers.irgnm import irgnm
 from dtigra.solvers.nesterov import nesterov
 
@@ -129,3 +131,16 @@ def test_the_check_asks_for_one_jacobian():
         FunctionOperator(decay, None, 3, 50, jacobian=lambda x: calls.append(x) or slopes(x).T)
     )
     assert len(calls) == 1
+
+
+def test_a_slope_in_a_corner_of_the_bounds_takes_a_move_each_way():
+    corner, h, seen = np.array([0.0, 1, 0.5]), np.array([1.0, 2, -1]), []
+
+    def cubes(x):
+        seen.append(x)
+        return (1 + x) ** 3
+
+    differences = FiniteDifferences(cubes, corner, cubes(corner), Bounds(np.zeros(3), np.ones(3)))
+    slope = differences.forward(h, np.full(3, 1e-7))
+    assert slope == pytest.approx(3 * (1 + corner) ** 2 * h, rel=1e-5)
+    assert 0 <= np.min(seen) <= np.max(seen) <= 1

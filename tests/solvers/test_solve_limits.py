@@ -121,3 +121,10 @@ def test_a_run_on_clean_data_that_is_cut_short_keeps_what_it_gained_after_the_se
         least = min(point.residual for point in seen)
         assert least < 100 * problem.delta
         assert cut.residual <= 1.001 * max(least, 1.1 * problem.delta)
+
+
+def test_progress_on_the_way_is_in_the_users_units(monkeypatch):
+    shown, seen = [], []
+    monkeypatch.setattr(display.Display, "update", lambda _, *values: shown.append(values[1:]))
+    solve(*paper_cell(2, 0.05), progress=True, callback=seen.append)
+    assert np.array(shown) == pytest.approx(np.array([(i.alpha, i.residual) for i in seen]))

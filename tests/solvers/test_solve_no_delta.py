@@ -1,5 +1,7 @@
 """`solve` without δ, and with one that is too large."""
 
+import re
+
 import no_delta
 import numpy as np
 import pytest
@@ -7,6 +9,8 @@ from helpers import objective_of
 from numpy.linalg import norm
 
 from dtigra import MatrixOperator, Problem, Status, solve
+from dtigra.bounds import Bounds
+from dtigra.penalty import Penalty
 from dtigra.solvers.automatic.freedom import Freedom
 from dtigra.solvers.irgnm import irgnm
 
@@ -53,6 +57,15 @@ def test_a_model_that_misses_the_data_is_not_called_noise():
 def test_a_delta_that_is_twice_too_large_gets_a_warning(kind):
     _, delta, solved = draw(kind)
     assert ["too large" in solved(k * delta).message for k in (1, 2, 1000)] == [False, True, True]
+    stated = re.search(r"noise is at most (\S+) times delta", solved(2 * delta).message)
+    assert 0.4 < float(stated[1]) < 0.8
+
+
+def test_an_unknown_on_a_bound_uses_up_no_datum():
+    penalty = Penalty(1.0, bounds=Bounds(np.zeros(40), np.ones(40)))
+    objective = objective_of(MatrixOperator(np.eye(40)), np.ones(40), 1).eased(None, penalty)
+    x = np.repeat([0, 0.5, 1], [20, 4, 16])
+    assert Freedom(objective).unused(objective.at(x), alpha=1) == pytest.approx(1 - 4 / 40)
 
 
 @pytest.mark.parametrize(("m", "tolerance"), [(30, 1e-9), (400, 0.05)])

@@ -218,3 +218,9 @@ def test_the_noise_on_smooth_data_is_measured():
 def test_scatter_around_a_mean_is_not_taken_for_noise():
     objective = objective_of(Diagonal(np.ones(400)), np.random.default_rng(0).normal(50, 1, 400))
     assert verdict.visible_noise(objective).likely == 0
+
+
+def test_a_part_of_a_budget_has_its_share_of_both_limits():
+    whole = Budget(objective_of(PARABOLA, [1.0]).operator, evaluations=200, seconds=10)
+    part = whole.part(0.9)
+    assert (part.evaluations, part.seconds, part.started) == (180, 9, whole.started)
