@@ -69,7 +69,7 @@ replication:  # runs the paper's cells that are in the grid
 
 comparison:
   draws: 5  # of noise and start for each cell
-  signals: 20  # random test signals of each of six kinds; see docs/benchmarks.md
+  signals: 20  # random test functions of each of six kinds; see docs/benchmarks.md
 
 # Your own self-convolutions. An entry is a path, or has the options of `dtigra solve`:
 #   data_files:

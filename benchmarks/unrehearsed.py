@@ -1,6 +1,6 @@
 """Problems and spectra of kinds that the other benchmarks lack. They need only what 0.2.0 has.
 
-Seed 0 of the spectra prompted the handicap of a pointed f, so the default seed is another.
+Seed 0 showed faults that were then mended, so the default seed is another.
 """
 
 from collections.abc import Callable

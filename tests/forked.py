@@ -3,18 +3,25 @@
 The imports take longer than most calls in these tests.
 """
 
+import gc
 import multiprocessing
 import os
 import sys
 import tempfile
 
 _CONTEXT = multiprocessing.get_context("forkserver")
-_CONTEXT.set_forkserver_preload(["snakemake.cli", "numba.extending", "pydantic.main", "xarray"])
+_CONTEXT.set_forkserver_preload(
+    [
+        *("snakemake.cli", "snakemake.profiles", "snakemake.report.html_reporter", "smart_open"),
+        *("numba.extending", "pydantic.main", "ruamel.yaml", "xarray"),
+    ]
+)
 
 
 def _main(arguments, folder, variables, output):
     from snakemake.cli import main
 
+    gc.freeze()  # or the collector would scan, and so copy, all that was imported
     os.chdir(folder)
     os.environ.clear()
     os.environ.update(variables)

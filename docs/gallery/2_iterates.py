@@ -42,7 +42,7 @@ functions = [run.sign * basis(x) for x in run.iterates.values]
 run["history"] = ("record", "t"), functions, {"long_name": "f"}
 
 # %%
-# The first steps shrink the large start almost to zero. The signal grows once α is small enough,
+# The first steps shrink the large start almost to zero. The iterate grows once α is small enough,
 # and the run ends when the residual reaches 2δ.
 
 fig, (top, bottom) = plt.subplots(2, sharex=True, layout="constrained")

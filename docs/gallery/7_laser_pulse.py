@@ -35,8 +35,8 @@ def adjoint(x, r):
     return 2 * np.correlate(r, x, "valid")
 
 
-spectra, signals = dtigra.Space(n, dtype=complex), dtigra.Space(2 * n - 1, dtype=complex)
-F = dtigra.FunctionOperator(forward, adjoint, spectra, signals, degree=2)
+spectra, harmonics = dtigra.Space(n, dtype=complex), dtigra.Space(2 * n - 1, dtype=complex)
+F = dtigra.FunctionOperator(forward, adjoint, spectra, harmonics, degree=2)
 dtigra.check_operator(F)
 
 # %%

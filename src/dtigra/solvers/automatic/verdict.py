@@ -17,11 +17,12 @@ FEW_DATA = 20  # with fewer, a pattern cannot be told from noise
 NOISY = 0.25  # of the signal: a residual above this does not speak for its valley
 LEAST_UNUSED = 0.4  # of the data: a fit that leaves fewer says little about the noise
 LEAST_SPARE = 5  # and so does one that leaves fewer data than this
+ROOM = 0.06  # of x: the longest move of a central difference
 # A fit has leapt to δ if all of these hold:
 SLIGHT_GAIN = 1.5  # of δ: the residual was below this already
 LEAP = 0.25  # x has changed by this share
 INFLATED = 1.25  # and the penalty has grown by this factor, as it does when x takes up noise
-ROOM = 0.06  # of x: the longest move of a central difference
+
 ZERO_FITS = "The answer is not unique: zero fits the data too, with a lower functional."
 IMPRECISE = (
     "F has too little precision for the finite differences that stand in for its adjoint, so the "
