@@ -68,7 +68,8 @@ def test_the_package_its_commands_and_the_workflow_run_without_a_clone(tmp_path)
     for name in ("kernels", "solvers"):  # the same files, with their compiled code to save time
         shutil.copytree(ROOT / "src/dtigra" / name, site / "dtigra" / name, dirs_exist_ok=True)
     outside = {"cwd": folder, "env": os.environ | {"PYTHONPATH": str(site)}}
-    outside["env"].pop("SNAKEMAKE_PROFILE", None)
+    for name in ("SNAKEMAKE_PROFILE", "PYTHONDONTWRITEBYTECODE"):
+        outside["env"].pop(name, None)
     assert run(sys.executable, "-c", SOLVE, **outside) == f"{site}/dtigra/__init__.py converged\n"
     dtigra, example = site / "bin/dtigra", ROOT / "docs/examples/peak.csv"
     assert "converged" in run(dtigra, "solve", example, "-o", "f.csv", **outside)
@@ -78,7 +79,8 @@ def test_the_package_its_commands_and_the_workflow_run_without_a_clone(tmp_path)
     done = subprocess.run([dtigra, "run", *words], capture_output=True, text=True, **outside)
     assert done.returncode == 0, done.stderr
     assert "Verified: 1 of the 72" in done.stdout and "5 of 5 jobs done" in done.stderr
-    assert subprocess.run([dtigra, "run", "absent"], capture_output=True, **outside).returncode == 1
+    refused = subprocess.run([dtigra, "run", "--absent"], capture_output=True, **outside)
+    assert refused.returncode == 2 and b"--dry-run" in refused.stderr
 
     # The clone has the same code, so it would make the same cell.
     cell = "results/runs/tigra/p1.6_delta0.05_norm1.nc"
