@@ -19,7 +19,7 @@ def amplifies_rounding(cell):
 
 
 def test_the_cells():
-    """Of Landweber's long runs one is enough, as the checksums hold them all to the bit."""
+    """Only one of Landweber's long runs, to save time. The checksums cover other starts of all."""
     rows = read_csv(ROOT / "tests/released/b22c6db/cells.csv")
     assert len(rows) == 72
     long = [row for row in rows if int(row["iterations"]) > MANY_STEPS]
