@@ -50,10 +50,10 @@ def test_finds_the_right_minimum_for_most_signals():
         result, best = solve(problem), case.error(oracle(problem, case.truth, 1.1), 2)
         return result.status == Status.CONVERGED and case.error(result.x, 2) <= 1.5 * best + 0.02
 
-    solved = filter(None, (is_solved(number, kind) for number in range(2) for kind in KINDS))
-    # Rounding can change which valley a search finds. At the measured rate of 83%, fewer than
-    # 6 of these 12 are solved about once in 800 tries.
-    assert len(list(islice(solved, 6))) == 6
+    solved = filter(None, (is_solved(number, kind) for number in range(10) for kind in KINDS))
+    # Rounding can change which valley a search finds, so the count is binomial. At the measured
+    # rate of 83%, 40 of these 60 are solved with probability 99.94%. At 50%, it is 0.67%.
+    assert len(list(islice(solved, 40))) == 40
 
 
 @pytest.mark.parametrize("scale", [1, 1e-9, 3.7e-4, 1e9])
