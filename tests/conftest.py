@@ -9,7 +9,7 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 os.environ.pop("DTIGRA_OUTPUT", None)  # tests read Snakemake's own output
 gc.set_threshold(100_000)  # or the collector would scan the imported modules over and over
 
-settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")
 
 # A run in the background or under nohup ignores these, and so would every process that a test ends.

@@ -9,7 +9,6 @@ from dtigra.trials.draws import Draw
 from dtigra.trials.trial import cell_dataset
 
 CONFIG = load_config({"starts": "shared", "tigra": {"stop": "level"}})
-MANY_STEPS = 40_000
 
 
 def amplifies_rounding(cell):
@@ -18,13 +17,10 @@ def amplifies_rounding(cell):
     return cell.method == "landweber" and is_far
 
 
-def test_the_cells():
-    """Only one of Landweber's long runs, to save time. The checksums cover other starts of all."""
+def test_every_cell():
     rows = read_csv(ROOT / "tests/released/b22c6db/cells.csv")
     assert len(rows) == 72
-    long = [row for row in rows if int(row["iterations"]) > MANY_STEPS]
-    assert {row["method"] for row in long} == {"landweber"}
-    for row in (row for row in rows if row not in long[1:]):
+    for row in rows:
         cell = Cell(row["method"], *(float(row[key]) for key in Cell._fields[1:]))
         draw = Draw.make(CASE, cell.delta, CONFIG.seed)
         run = cell_dataset(cell, CONFIG.method(cell.method), draw, CONFIG.starts, {})

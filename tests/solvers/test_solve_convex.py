@@ -52,7 +52,7 @@ def least_functional(matrix, data, alpha, p, start):
 
 
 @pytest.mark.parametrize(
-    "seed", [*range(20), 321, 409, 530, 546, 556, 575, 577, 1062, 1156, 1379, 1587, 3224, 3267]
+    "seed", [*range(40), 321, 409, 530, 546, 556, 575, 577, 1062, 1156, 1379, 1587, 3224, 3267]
 )
 def test_the_exact_delta_is_reached_at_a_minimiser(seed):
     problem, matrix, offset = convex_problem(seed)
