@@ -61,12 +61,19 @@ def test_every_route_installs_the_whole_workflow(tmp_path, route):
         assert os.access(copy, os.X_OK) == os.access(file, os.X_OK)
 
 
+@pytest.mark.parametrize("route", ["wheel", "sdist", "git"])
+def test_every_route_solves_outside_the_checkout(tmp_path, route):
+    site = installed(tmp_path, route)
+    outside = {"cwd": tmp_path, "env": os.environ | {"PYTHONPATH": str(site)}}
+    assert run(sys.executable, "-c", SOLVE, **outside) == f"{site}/dtigra/__init__.py converged\n"
+    example = ROOT / "docs/examples/peak.csv"
+    assert "converged" in run(site / "bin/dtigra", "solve", example, "-o", "f.csv", **outside)
+
+
 def test_the_package_its_commands_and_the_workflow_run_without_a_clone(tmp_path):
     site, folder = installed(tmp_path, "wheel"), tmp_path / "work"
     shutil.rmtree(tmp_path / "source")
     folder.mkdir()
-    for name in ("kernels", "solvers"):  # the same files, with their compiled code to save time
-        shutil.copytree(ROOT / "src/dtigra" / name, site / "dtigra" / name, dirs_exist_ok=True)
     outside = {"cwd": folder, "env": os.environ | {"PYTHONPATH": str(site)}}
     for name in ("SNAKEMAKE_PROFILE", "PYTHONDONTWRITEBYTECODE"):
         outside["env"].pop(name, None)
@@ -81,6 +88,7 @@ def test_the_package_its_commands_and_the_workflow_run_without_a_clone(tmp_path)
     assert "Verified: 1 of the 72" in done.stdout and "5 of 5 jobs done" in done.stderr
     refused = subprocess.run([dtigra, "run", "--absent"], capture_output=True, **outside)
     assert refused.returncode == 2 and b"--dry-run" in refused.stderr
+    assert subprocess.run([dtigra, "run", "absent"], capture_output=True, **outside).returncode == 1
 
     # The clone has the same code, so it would make the same cell.
     cell = "results/runs/tigra/p1.6_delta0.05_norm1.nc"
