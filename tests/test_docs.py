@@ -58,12 +58,12 @@ def test_the_tutorials_operators_lead_to_their_truths(tutorial):
     found = dtigra.solve(dtigra.Problem(tutorial.fourier, tutorial.fourier(points), 1e-3, 1))
     assert found.x == pytest.approx(points, abs=0.01)
     found = dtigra.solve(dtigra.Problem(tutorial.light, tutorial.light(absorption), 0.003, 2))
-    assert found.x == pytest.approx(absorption, abs=0.06) and found.evaluations < 30
+    assert found.x == pytest.approx(absorption, abs=0.06) and found.evaluations < 25
 
 
 def test_the_noise_in_the_tutorial(tutorial):
     for result in tutorial.known, tutorial.unknown:
-        assert result.x == pytest.approx([2, 1.5, 0.5], rel=0.05)
+        assert result.x == pytest.approx([2, 1.5, 0.5], rel=0.03)
         assert result.delta == pytest.approx(tutorial.delta, rel=0.1)
     spikes = tutorial.weighted.x
     assert [spikes[38:43].sum(), spikes[88:93].sum()] == pytest.approx([9, 6], rel=0.1)
