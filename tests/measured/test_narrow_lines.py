@@ -7,7 +7,7 @@ import pytest
 
 from dtigra.measured import deautoconvolve
 from dtigra.measured.data import Data
-from dtigra.measured.misfit import worst_miss
+from dtigra.measured.misfit import large_pattern, worst_miss
 from dtigra.measured.outline import near_rows
 from dtigra.measured.smooth.evidence import most_growth
 from dtigra.measured.verdict import judge
@@ -175,3 +175,11 @@ def test_a_miss_within_the_noise_that_the_user_gives_is_none(clean):
     found = replace(clean, y=clean.y + 40 * bell(S, 100, 3), noise=np.full(200, 30.0))
     assert worst_miss(found, is_noise_given=False).is_notable
     assert worst_miss(found, is_noise_given=True) is None
+
+
+@pytest.mark.parametrize(("noise", "is_excused"), [(150.0, True), (100.0, False)])
+def test_a_pattern_within_the_noise_that_the_user_gives_is_no_fault(clean, noise, is_excused):
+    wave = 150 * np.sqrt(2) * np.sin(S / 2)
+    found = replace(clean, y=clean.y + wave, noise=np.full(200, noise))
+    assert large_pattern(found, is_noise_given=False) > 0.1
+    assert (large_pattern(found, is_noise_given=True) is None) == is_excused

@@ -107,7 +107,9 @@ def test_background_size_and_place_are_found_with_no_options(kind, under):
         ("width", FWHM),
         ("area", np.sqrt(0.5 * np.sqrt(2 * np.pi))),
     ):
-        assert run[f"{name}_low"] < value < run[f"{name}_high"] < 1.15 * value
+        # On a straight background, the width's interval reaches 1.109 times the truth.
+        most = 1.12 if (kind, name) == ("straight", "width") else 1.1
+        assert run[f"{name}_low"] < value < run[f"{name}_high"] < most * value
     assert "looks like noise" in run.verdict and "skipped: 1 of 70" in run.notes
 
 
@@ -191,8 +193,11 @@ def test_a_bad_fit_is_called_so(y, options, words):
     assert run.status == "stalled" and words in run.verdict
 
 
-def test_an_answer_that_hangs_on_alpha_is_called_so():
-    run = deautoconvolve(S, bell() + 0.01 * WHITE, background="none", noise=0.15, smoothing=3)
+@pytest.mark.parametrize(("noise", "smoothing"), [(0.1, 7), (0.15, 3)])
+def test_an_answer_that_hangs_on_alpha_is_called_so(noise, smoothing):
+    y = bell() + 0.01 * WHITE
+    run = deautoconvolve(S, y, background="none", noise=noise, smoothing=smoothing)
+    assert run.status == "converged"
     assert run.sensitivity > 0.15 and "depends much on α" in run.verdict
 
 

@@ -23,6 +23,7 @@ _LEAST = 0.005  # a smaller one is within the model's own accuracy
 _GLARING = 10  # a miss that is worth a warning, even if it is not notable
 _ONLY_UNDER = 3  # a pattern under the signal, against the residual beside it
 _HIDDEN_DRIFT = 3  # a drift, against what a line and a step leave of it
+_BY_CHANCE = 2  # the standard errors by which an rms may exceed the given noise
 # As shares of the fitted signal in a row:
 _LACKING = 1 / 3, 2  # what the data lack of a phantom; any more is a dip of their own
 # Rows:
@@ -122,10 +123,18 @@ def worst_miss(found: Estimate, is_noise_given: bool) -> Miss | None:
     return max(filter(None, misses), key=lambda miss: (miss.is_large, miss.share), default=None)
 
 
-def large_pattern(found: Estimate) -> float | None:
+def _is_within_noise(found: Estimate) -> bool:
+    """Under the signal. The rms of n Gaussian values has a relative error of 1 / √(2n)."""
+    scaled = (found.residual / found.noise)[_is_under(found)]
+    return rms(scaled) <= 1 + _BY_CHANCE / math.sqrt(2 * scaled.size)
+
+
+def large_pattern(found: Estimate, is_noise_given: bool) -> float | None:
     """The residual's rms under the signal, as a share of its height, if that spoils f."""
     under = found.residual[_is_under(found)]
     if under.size < 2 or not has_pattern(under):
+        return None
+    if is_noise_given and _is_within_noise(found):
         return None
     is_only_under = rms(under) > _ONLY_UNDER * _drift(found)
     share = rms(under) / height(found)

@@ -81,7 +81,7 @@ def _faults_of_fit(found: Estimate, data: Data, miss: Miss | None) -> Iterator[s
     size = np.abs(found.signal)
     if miss and miss.is_large:
         yield f"{_UNFIT}: the fit misses them {miss}. {_CHECK}"
-    if share := misfit.large_pattern(found):
+    if share := misfit.large_pattern(found, is_noise_given=data.sigma is not None):
         yield f"{_UNFIT}: the fit misses them by {share:.0%} of their height. {_CHECK}"
     if (found.overhang or 0) > _OVERHANG:
         yield f"{_UNFIT}, or are cropped too closely: much of f would lie beyond half their axis."
