@@ -17,6 +17,7 @@ from dtigra import (
     Space,
     check_operator,
 )
+from dtigra.penalty import Penalty
 from dtigra.theory import Constants
 
 X = np.array([1.0, 4, 2, 2])
@@ -57,6 +58,15 @@ def test_the_functional_and_its_gradient(operator, x, parts, cost):
 def test_the_gradient_vanishes_where_a_bound_holds_x():
     problem = Problem(REAL, [-1, 9, 9, -1], None, 2, bounds=(0, [1, 1, 9, 1]))
     assert problem.gradient([0, 1, 1, 1], 1).tolist() == [0, 0, -7, 3]
+
+
+@pytest.mark.parametrize("p", [1.0, 1.5])
+def test_only_an_unknown_with_a_weight_stops_at_its_kink(p):
+    z, weights = np.array([-1.0, -2, 3, 4]), np.array([1.0, 0, 1, 0])
+    assert Penalty(p, weights).stopped_at_kinks(z, X).tolist() == [0, -2, 3, 4]
+    assert Penalty(p).stopped_at_kinks(z, X).tolist() == [0, 0, 3, 4]
+    pairs = Penalty(p, np.array([1.0, 1, 0, 0]), is_complex=True)
+    assert pairs.stopped_at_kinks(-X, X).tolist() == [0, 0, -2, -2]
 
 
 SQUARE = FunctionOperator(np.square, lambda x, r: 2 * x * r, 4)
