@@ -16,8 +16,7 @@ from dtigra.config.loading import load_config
 from dtigra.operators.base import adapt
 from dtigra.problem import plain
 from dtigra.solvers.automatic.objective import Objective
-from dtigra.solvers.automatic.rules import Discrepancy
-from dtigra.solvers.automatic.verdict import Visible
+from dtigra.solvers.automatic.requests import GivenDelta
 from dtigra.trials.draws import Draw
 
 ROOT = Path(__file__).parent.parent
@@ -37,8 +36,8 @@ def objective_of(operator, data, p=2.0):
 
 
 def discrepancy(goal):
-    """The rule for α that asks for this residual."""
-    return Discrepancy(noise=goal / 1.1, delta=goal / 1.1, tau=1.1, visible=Visible())
+    """The request for this residual."""
+    return GivenDelta(noise=goal / 1.1, delta=goal / 1.1, tau=1.1)
 
 
 def read_csv(path):

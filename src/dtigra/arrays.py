@@ -7,5 +7,6 @@ from numpy.typing import NDArray
 
 Vector = NDArray[np.float64]
 Array = NDArray[Any]  # of a space: it has any shape, and may be complex
+Matrix = Any  # a two-dimensional array, or a sparse one of SciPy
 Mask = NDArray[np.bool_]
 Shape = tuple[int, ...]

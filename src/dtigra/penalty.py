@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dtigra import spaces
-from dtigra.arrays import Mask, Vector
+from dtigra.arrays import Mask, Matrix, Vector
 from dtigra.bounds import Bounds
 from dtigra.kernels.powers import dot, signed_power
 from dtigra.kernels.shrinkage import shrink
@@ -28,6 +28,7 @@ class Transform(NamedTuple):
     transposed: Callable[[Vector], Vector]
     rows: int
     is_complex: bool  # its values are
+    matrix: Callable[[], Matrix] | None  # makes L as a matrix, if there is a formula for that
 
 
 class Smoothing(NamedTuple):
@@ -95,6 +96,7 @@ class Penalty:
         probes = (roots * random.standard_normal(roots.size) for _ in range(_PROBES))
         return np.asarray(sum(self.transform.transposed(z) ** 2 for z in probes)) / _PROBES
 
+    @cached_property
     def simplest(self) -> "Penalty":
         """‖x‖², over the same bounds."""
         return Penalty(2.0, bounds=self.bounds, is_complex=self.is_complex)
@@ -165,6 +167,10 @@ class Penalty:
         penalty's gradient must be in v.
         """
         return self.inside(v if self.transform else self._shrunk(v, reach, self.p))
+
+    def nearest_slopes(self, slopes: Vector, reach: float) -> Vector:
+        """The proximal step of the penalty's conjugate, by Moreau's identity."""
+        return slopes - reach * self._shrunk(slopes / reach, 1 / reach, self.p)
 
     def stopped_at_kinks(self, z: Vector, guide: Vector) -> Vector:
         """z, with zero wherever it lies beyond a kink, as seen from `guide`."""

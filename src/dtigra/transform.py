@@ -1,10 +1,11 @@
 """From what a user gives as `transform` to the L of the penalty."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
-from dtigra.arrays import Vector
+from dtigra.arrays import Matrix, Vector
 from dtigra.operators.base import Operator, adapt, check_is_operator, fit_together, shape_in_words
 from dtigra.operators.custom import MatrixOperator
 from dtigra.operators.formulas import in_turn
@@ -41,15 +42,26 @@ def flat_transform(operator: Operator, unknowns: Space) -> Transform:
     def transposed(r: Vector) -> Vector:
         return reweight * here.adjoint(r)
 
+    def for_real_x() -> Matrix:
+        return matrix()[:, ::2]
+
+    def for_both_parts() -> Matrix:
+        from scipy import sparse  # only here, as SciPy is slow to import
+
+        return sparse.kron(matrix(), sparse.eye_array(2), "csr")
+
+    matrix: Callable[[], Any] = here.held_matrix
+    is_held = all(factor.formulas.matrix for factor in adapted.factors)
     rows, is_complex = adapted.codomain.size, operator.codomain.dtype is complex
     if operator.domain.dtype is unknowns.dtype:
-        return Transform(apply, transposed, rows, is_complex)
+        return Transform(apply, transposed, rows, is_complex, matrix if is_held else None)
     if unknowns.dtype is float:
         return Transform(
             lambda x: apply(in_turn(x, 0 * x)),
             lambda r: transposed(r)[::2].copy(),
             rows,
             is_complex,
+            for_real_x if is_held else None,
         )
     if is_complex:
         raise ValueError("transform makes real values complex, so it cannot take a complex x")
@@ -58,6 +70,7 @@ def flat_transform(operator: Operator, unknowns: Space) -> Transform:
         lambda r: in_turn(transposed(r[0::2].copy()), transposed(r[1::2].copy())),
         2 * rows,
         is_complex=True,
+        matrix=for_both_parts if is_held else None,
     )
 
 
@@ -65,7 +78,7 @@ def check_transform(operator: Operator, unknowns: Space) -> None:
     if not fit_together(unknowns, operator.domain):
         takes, has = shape_in_words(operator.domain), shape_in_words(unknowns)
         raise ValueError(f"transform takes {takes} values, but x has {has}")
-    apply, transposed, rows, _ = flat_transform(operator, unknowns)
+    apply, transposed, rows, *_ = flat_transform(operator, unknowns)
     random = np.random.default_rng(0)
     pull = transposed(r := random.standard_normal(rows))
     a, b = random.standard_normal((2, pull.size))

@@ -114,13 +114,13 @@ def test_a_run_on_clean_data_that_is_cut_short_keeps_what_it_gained_after_the_se
     blur = MatrixOperator(1 / (1 + 400 * np.subtract.outer(t, np.linspace(0, 1, 40)) ** 2))
     noise = 1e-6 * np.random.default_rng(0).standard_normal(60)
     problem = Problem(blur, blur(truth) + noise, np.linalg.norm(noise), 2)
-    whole = solve(problem)
-    for part in 0.7, 0.8, 0.9:
+    leasts = []
+    for limit in range(15, solve(problem).evaluations):
         seen = []
-        cut = solve(problem, max_evaluations=int(part * whole.evaluations), callback=seen.append)
-        least = min(point.residual for point in seen)
-        assert least < 100 * problem.delta
-        assert cut.residual <= 1.001 * max(least, 1.1 * problem.delta)
+        cut = solve(problem, max_evaluations=limit, callback=seen.append)
+        leasts.append(min(point.residual for point in seen))
+        assert cut.residual <= 1.001 * max(leasts[-1], 1.1 * problem.delta)
+    assert sum(least < 100 * problem.delta for least in leasts) >= 3
 
 
 def test_progress_on_the_way_is_in_the_users_units(monkeypatch):

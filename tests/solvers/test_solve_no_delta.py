@@ -11,7 +11,10 @@ from numpy.linalg import norm
 from dtigra import MatrixOperator, Problem, Status, solve
 from dtigra.bounds import Bounds
 from dtigra.penalty import Penalty
-from dtigra.solvers.automatic.freedom import Freedom
+from dtigra.solvers.automatic import cost
+from dtigra.solvers.automatic.alpha.freedom import Freedom
+from dtigra.solvers.automatic.effort import OPTIMAL
+from dtigra.solvers.automatic.level import minimise
 from dtigra.solvers.irgnm import irgnm
 
 
@@ -65,20 +68,24 @@ def test_an_unknown_on_a_bound_uses_up_no_datum():
     penalty = Penalty(1.0, bounds=Bounds(np.zeros(40), np.ones(40)))
     objective = objective_of(MatrixOperator(np.eye(40)), np.ones(40), 1).eased(None, penalty)
     x = np.repeat([0, 0.5, 1], [20, 4, 16])
-    assert Freedom(objective).unused(objective.at(x), alpha=1) == pytest.approx(1 - 4 / 40)
+    assert Freedom(objective)(objective.at(x), alpha=1) == 4
 
 
-@pytest.mark.parametrize(("m", "tolerance"), [(30, 1e-9), (400, 0.05)])
+@pytest.mark.parametrize(
+    ("m", "by_newton", "tolerance"), [(30, True, 1e-3), (400, True, 1e-3), (400, False, 0.05)]
+)
 @pytest.mark.parametrize("p", [1.5, 2])
-def test_the_degrees_of_freedom_are_the_trace(m, tolerance, p):
+def test_the_degrees_of_freedom_are_the_trace(monkeypatch, m, by_newton, tolerance, p):
+    monkeypatch.setattr(cost, "NEWTON_STEP", 0 if by_newton else np.inf)
     random = np.random.default_rng(0)
-    matrix, x = random.standard_normal((m, 200)), random.uniform(0.1, 4, 200)
-    curvature = 300 * (p - 1) * x ** (p - 2)
-    trace = np.trace(np.linalg.solve(matrix.T @ matrix + np.diag(curvature), matrix.T @ matrix))
-    objective = objective_of(MatrixOperator(matrix), np.ones(m), p)
+    matrix = random.standard_normal((m, 200))
+    objective = objective_of(MatrixOperator(matrix), matrix @ random.uniform(0.1, 4, 200), p)
     with np.errstate(all="ignore"):
-        unused = Freedom(objective).unused(objective.at(x), 300)
-    assert unused == pytest.approx(1 - trace / m, abs=tolerance)
+        point = minimise(objective, objective.at(np.ones(200)), 300, OPTIMAL)
+        freedom = Freedom(objective)(point, 300)
+    curvature = 300 * (p - 1) * abs(point.x) ** (p - 2)
+    trace = np.trace(np.linalg.solve(matrix.T @ matrix + np.diag(curvature), matrix.T @ matrix))
+    assert freedom / m == pytest.approx(trace / m, abs=tolerance)
 
 
 def test_every_result_has_the_delta_that_was_given():

@@ -13,7 +13,7 @@ from dtigra.kernels.two_loop import apply_inverse_hessian
 from dtigra.solvers.automatic import level, minima, scouts, starts, verdict, ways
 from dtigra.solvers.automatic.budget import Budget, OutOfBudget
 from dtigra.solvers.automatic.candidate import Candidate
-from dtigra.solvers.automatic.effort import ACCURATE, OPTIMAL
+from dtigra.solvers.automatic.effort import ANSWER, OPTIMAL
 
 A = np.random.default_rng(0).standard_normal((20, 30))
 PARABOLA = FunctionOperator(lambda x: x * x + x, lambda x, r: (2 * x + 1) * r, 1)
@@ -120,7 +120,7 @@ def test_a_level_ends_at_the_known_minimiser(n, p):
 
 def test_an_unknown_that_starts_at_zero_can_grow():
     objective = objective_of(Diagonal([1, 1]), [2, 2], 1.5)
-    x = level.minimise(objective, objective.at(np.array([1.0, 0])), 1.0, ACCURATE).x
+    x = level.minimise(objective, objective.at(np.array([1.0, 0])), 1.0, ANSWER).x
     np.testing.assert_allclose(x, [1, 1], rtol=1e-3)  # x + √x = 2
 
 
@@ -145,12 +145,12 @@ def test_the_residual_is_brought_near_delta(start):
     assert point.residual == pytest.approx(chosen / (1 + chosen), rel=1e-3)
 
 
-def test_a_fit_is_kept_if_polishing_loses_it():
-    """At this α, and at all that `polish` goes on to try, the minimiser is next to zero."""
+def test_a_fit_is_not_lost_to_an_alpha_that_is_far_too_large():
     objective = objective_of(Diagonal([1]), [1])
     found = Candidate(objective.at(np.array([0.95])), 2.0**30, True)
     kept = discrepancy(0.088).polish(objective, found)
-    assert (kept.point.x.tolist(), kept.alpha, kept.is_polished) == ([0.95], 2.0**30, False)
+    assert (kept.fits, kept.point.residual <= 0.088) == (True, True)
+    assert kept.point.x == pytest.approx([1 / (1 + kept.alpha)])
 
 
 def test_a_residual_that_levels_off_is_no_fit():

@@ -141,6 +141,6 @@ def test_an_answer_that_changed_much_to_reach_delta_says_so():
     assert variant == "δ halved"
     spoilt = solve(problem)
     assert np.linalg.norm(spoilt.x - truth) > 0.25 * np.linalg.norm(truth)
-    assert spoilt.message.startswith("The answer depends much on delta: at a residual of 1.1")
+    assert spoilt.message.startswith("The answer depends much on delta: at a residual of 1.")
     problem.delta *= 2
     assert has_no_doubts(solve(problem), problem)

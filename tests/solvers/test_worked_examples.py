@@ -40,7 +40,7 @@ def test_bounds_are_met_and_total_variation_finds_steps_better():
     bounded = solve(Problem(blur, blur(steps) + NOISE, DELTA, 2, bounds=(0, 1))).x
     flat = solve(Problem(blur, blur(steps) + NOISE, DELTA, 1, transform=Differences(N))).x
     assert (bounded.min(), bounded.max()) == (0, 1)
-    assert norm(flat - steps) < 0.5 * norm(bounded - steps)
+    assert norm(flat - steps) < 0.11 < norm(bounded - steps) < 0.25
 
 
 def test_a_free_offset_beside_two_spikes():
@@ -53,11 +53,15 @@ def test_a_free_offset_beside_two_spikes():
 def test_besov_weights_help_to_undo_a_blur():
     level, p, s = np.floor(np.log2(np.arange(N).clip(min=1))), 1.5, 1
     weights = 2 ** (level * p * (s + 1 / 2 - 1 / p))
-    data = BLUR @ SMOOTH + NOISE
-    weighted = BASIS(solve(Problem(BLURRED_BASIS, data, DELTA, p, weights=weights)).x)
-    plain = BASIS(solve(Problem(BLURRED_BASIS, data, DELTA, p)).x)
-    assert norm(weighted - SMOOTH) < 0.8 * norm(plain - SMOOTH)
-    assert norm(weighted - SMOOTH) < 0.03 * norm(SMOOTH)
+
+    def error(seed, **parts):
+        noise = 0.02 * white(N, seed)
+        result = solve(Problem(BLURRED_BASIS, BLUR @ SMOOTH + noise, norm(noise), p, **parts))
+        return norm(BASIS(result.x) - SMOOTH)
+
+    weighted, plain = np.array([(error(k, weights=weights), error(k)) for k in range(9)]).T
+    assert np.median(weighted / plain) < 0.8
+    assert weighted.max() < 0.03 * norm(SMOOTH)
 
 
 def test_a_prior_shows_the_one_coefficient_that_changed():

@@ -9,7 +9,7 @@ from dtigra.measured.axis import starts_from_zero
 from dtigra.measured.candidates import candidates
 from dtigra.measured.data import Data
 from dtigra.measured.estimate import Estimate
-from dtigra.measured.fitting import Request, fit_as
+from dtigra.measured.fitting import FitRequest, fit_as
 from dtigra.measured.options import InputError
 from dtigra.measured.outline import rim_rows
 from dtigra.noise import rms
@@ -23,7 +23,7 @@ _HEAD_START = 4  # of an onset; it is doubled if y is on the move in its first r
 _DECISIVE = 3  # a lead
 
 
-def best_fit(data: Data, request: Request) -> Estimate:
+def best_fit(data: Data, request: FitRequest) -> Estimate:
     likeliest, *others = candidates(data, request.options)
     if not others:
         return fit_as(likeliest, data, request)

@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True)
-class Request:
+class FitRequest:
     """What the user asks of a fit."""
 
     options: Options
@@ -33,11 +33,11 @@ class Request:
     report: Report
     needs_band: bool  # if not, the band is left out where it would take a fit of its own
 
-    def with_options(self, **changes: object) -> "Request":
+    def with_options(self, **changes: object) -> "FitRequest":
         return replace(self, options=replace(self.options, **changes))  # type: ignore[arg-type]
 
 
-def fit_as(shape: str, data: Data, request: Request) -> Estimate:
+def fit_as(shape: str, data: Data, request: FitRequest) -> Estimate:
     if shape == "peak":
         return _peak(data, request)
     if shape == "dip":
@@ -47,20 +47,20 @@ def fit_as(shape: str, data: Data, request: Request) -> Estimate:
     return _onset_on_a_background(data, request)
 
 
-def _peak(data: Data, request: Request) -> Estimate:
+def _peak(data: Data, request: FitRequest) -> Estimate:
     splines, found = _splines(data, request, start=None)
     if request.options.asks_for_wavelets:
         found = _again_in_wavelets(found, data, request.with_options(full=True))
     return _with_band(found, splines)
 
 
-def _dip(data: Data, request: Request) -> Estimate:
+def _dip(data: Data, request: FitRequest) -> Estimate:
     up = _peak(replace(data, y=-data.y), request)
     choices = up.choices._replace(shape="dip")
     return replace(up, y=-up.y, fit=-up.fit, background=-up.background, choices=choices)
 
 
-def _onset_from_zero(data: Data, request: Request) -> Estimate:
+def _onset_from_zero(data: Data, request: FitRequest) -> Estimate:
     """The paper's case."""
     in_wavelets = fit_wavelets(data, request.options, request.method, request.report)
     if not (request.needs_band or request.options.asks_for_splines):
@@ -69,7 +69,7 @@ def _onset_from_zero(data: Data, request: Request) -> Estimate:
     return _with_band(in_splines if request.options.asks_for_splines else in_wavelets, splines)
 
 
-def _onset_on_a_background(data: Data, request: Request) -> Estimate:
+def _onset_on_a_background(data: Data, request: FitRequest) -> Estimate:
     start = _wavelets_above(data.y[0], data, request)
     splines, found = _splines(data, request, start)
     if request.options.asks_for_wavelets:
@@ -85,7 +85,9 @@ def _has_no_background(data: Data, options: Options) -> bool:
     return starts_from_zero(data.y, estimate_noise(data.y))
 
 
-def _splines(data: Data, request: Request, start: Estimate | None) -> tuple["SplineFits", Estimate]:
+def _splines(
+    data: Data, request: FitRequest, start: Estimate | None
+) -> tuple["SplineFits", Estimate]:
     from dtigra.measured.smooth.answer import SplineFits  # SciPy is slow to import
 
     with threadpool_limits(1):  # the matrices are small, so threads would mostly wait
@@ -93,7 +95,7 @@ def _splines(data: Data, request: Request, start: Estimate | None) -> tuple["Spl
         return splines, splines.estimate(request.options.smoothing)
 
 
-def _wavelets_above(background: Vector | float, data: Data, request: Request) -> Estimate:
+def _wavelets_above(background: Vector | float, data: Data, request: FitRequest) -> Estimate:
     """The wavelet answer for the data less a background, which must leave them rising from zero."""
     if request.options.onset is None:
         onset = 0.0 if starts_at_zero(data.s) else float(data.s[0])
@@ -104,7 +106,7 @@ def _wavelets_above(background: Vector | float, data: Data, request: Request) ->
     return replace(found, y=found.y + under, fit=found.fit + under, background=under.copy())
 
 
-def _again_in_wavelets(in_splines: Estimate, data: Data, request: Request) -> Estimate:
+def _again_in_wavelets(in_splines: Estimate, data: Data, request: FitRequest) -> Estimate:
     """The wavelet answer on the background that the splines found."""
     found = _wavelets_above(in_splines.background, data, request)
     shape, kind = in_splines.choices.shape, in_splines.choices.background_kind

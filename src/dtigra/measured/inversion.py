@@ -13,7 +13,7 @@ from dtigra.checks.arrays import ArrayOf
 from dtigra.measured.comparing import best_fit
 from dtigra.measured.data import prepare
 from dtigra.measured.estimate import Report
-from dtigra.measured.fitting import Request
+from dtigra.measured.fitting import FitRequest
 from dtigra.measured.options import READING, InputError, Options, plain
 from dtigra.measured.outputs import dataset
 from dtigra.measured.reading.columns import Measurement
@@ -51,7 +51,7 @@ def invert(
     data = prepare(measurement, options)
     if not np.ptp(data.y) and not (options.asks_for_wavelets or options.onset is not None):
         raise InputError(f"y is {data.y[0]:g} in every row, so there is nothing to solve for")
-    found = best_fit(data, Request(options, method, report or (lambda _text: None), with_doubts))
+    found = best_fit(data, FitRequest(options, method, report or (lambda _text: None), with_doubts))
     return dataset(
         found,
         judge(found, data),

@@ -23,7 +23,9 @@ class Adapted:
         self._inner = Adapted(factors[1:]) if factors[1:] else None  # F_2 ∘ …
         self._costly = [each for each in factors if not each.formulas.is_affine] or factors[:1]
         self._tallies = [(factor.tally, factor.tally.total) for factor in self._costly]
-        self.has_jacobian = all(factor.formulas.jacobian for factor in self._costly)
+        self.has_jacobian = all(factor.has_jacobian for factor in self._costly)
+        self.has_slope = all(factor.has_slope for factor in factors)
+        self.is_affine = all(factor.formulas.is_affine for factor in factors)
 
     def at(self, x: Vector, value: Vector | None = None) -> Linearisation:
         """Give `value` if F(x) is known, which may save an evaluation."""

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dtigra.arrays import Array, Shape, Vector
+from dtigra.arrays import Array, Matrix, Shape, Vector
 from dtigra.checks.arrays import ArrayOf, check_real, is_sparse_matrix, real_or_complex
 from dtigra.checks.combined import Maybe
 from dtigra.checks.numbers import POSITIVE, SHAPE
@@ -19,7 +19,7 @@ from dtigra.operators.base import (
     received_point,
     shaped_map,
 )
-from dtigra.operators.formulas import Formulas, Functions, received
+from dtigra.operators.formulas import Formulas, Functions, real_matrix, received, received_matrix
 from dtigra.operators.linearisation import OfFactor
 from dtigra.spaces import Space, shaped
 
@@ -158,7 +158,14 @@ class MatrixOperator(FunctionOperator):
 
     @property
     def _known_formulas(self) -> Formulas:  # type: ignore[override]
-        return super()._known_formulas._replace(is_affine=True)
+        has_entries = isinstance(self._matrix, np.ndarray) or is_sparse_matrix(self._matrix)
+        matrix = self._real_matrix if has_entries else None
+        return super()._known_formulas._replace(is_affine=True, matrix=matrix)
+
+    def _real_matrix(self) -> Matrix:
+        if is_sparse_matrix(self._matrix):
+            return received_matrix(self.domain, self.codomain, "matrix", self._matrix)
+        return real_matrix(self.domain, self.codomain, self._matrix)
 
     def tangents(self, x: Vector, directions: Vector) -> Vector:
         received(self.domain, "x", x)  # F' does not depend on it, but a wrong one is refused

@@ -4,8 +4,9 @@ import itertools
 import math
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
-from dtigra.arrays import Array, Shape, Vector
+from dtigra.arrays import Array, Matrix, Shape, Vector
 from dtigra.checks.numbers import SHAPE, Whole
 from dtigra.operators.base import Adjoint, Operator
 from dtigra.operators.formulas import Formulas
@@ -23,7 +24,6 @@ class Differences(Operator):
     """
 
     degree = 1
-    _known_formulas = Formulas(is_affine=True)
 
     def __init__(self, shape: int | Shape, order: int = 1) -> None:
         shape, self._order = SHAPE.check("shape", shape), _ORDER.check("order", order)
@@ -36,6 +36,10 @@ class Differences(Operator):
             raise ValueError(f"shape is {shape}; an axis must be longer than the order, {order}")
         self._ends = list(itertools.accumulate(map(math.prod, self._shapes.values())))
         self.domain, self.codomain = Space(shape), Space(self._ends[-1])
+
+    @property
+    def _known_formulas(self) -> Formulas:  # type: ignore[override]
+        return Formulas(is_affine=True, matrix=self._matrix)
 
     def linearize(self, x: Array) -> tuple[Vector, Adjoint]:
         return self._apply("x", x), self._pull
@@ -52,7 +56,20 @@ class Differences(Operator):
         total = np.zeros(self.domain.shape)
         for (axis, shape), part in zip(self._shapes.items(), parts, strict=True):
             lines, into = part.reshape(shape).swapaxes(0, axis), total.swapaxes(0, axis)
-            for k in range(self._order + 1):
-                factor = (-1) ** (self._order - k) * math.comb(self._order, k)
+            for k, factor in enumerate(self._stencil()):
                 into[k : k + len(lines)] += factor * lines
         return total
+
+    def _stencil(self) -> list[int]:
+        order = self._order
+        return [(-1) ** (order - k) * math.comb(order, k) for k in range(order + 1)]
+
+    def _matrix(self) -> Matrix:
+        from scipy import sparse  # only here, as SciPy is slow to import
+
+        places, width = np.arange(self.domain.size).reshape(self.domain.shape), self._order + 1
+        windows = (sliding_window_view(places, width, axis).ravel() for axis in self._shapes)
+        columns, rows = np.concatenate(list(windows)), self.codomain.size
+        entries = np.tile(np.array(self._stencil(), float), rows)
+        starts = width * np.arange(rows + 1)
+        return sparse.csr_array((entries, columns, starts), (rows, self.domain.size))

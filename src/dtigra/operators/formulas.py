@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, NoReturn
 
 import numpy as np
 
-from dtigra.arrays import Array, Vector
+from dtigra.arrays import Array, Matrix, Vector
 from dtigra.checks.arrays import ArrayOf, check_real, is_sparse_matrix
 from dtigra.kernels.fused import Fused
 from dtigra.spaces import Space, flat, shaped
@@ -30,6 +30,7 @@ class Formulas(NamedTuple):
     jacobian: Callable[[Vector], Any] | None = None  # F'(x) as a real matrix, dense or sparse
     compiled: Callable[[], Fused] | None = None  # makes F in a form for a compiled loop
     is_affine: bool = False  # F is a matrix, a basis or a shift
+    matrix: Callable[[], Matrix] | None = None  # F' of an affine F, if that takes no evaluation
 
 
 def handed(space: Space, v: Vector) -> Array:
@@ -66,6 +67,12 @@ def received_columns(space: Space, name: str, values: Any, count: int | None = N
 
 def received_matrix(domain: Space, codomain: Space, name: str, values: Any) -> Any:
     """A checked copy of a matrix, as a map between real vectors. A sparse one stays sparse."""
+    if hasattr(values, "matvec"):
+        raise TypeError(
+            f"{name} is a LinearOperator; it must be an array or a sparse matrix. For a J that "
+            "only multiplies, leave jacobian out, and give adjoint(x, r) = J.rmatvec(r) and "
+            "derivative(x, h) = J.matvec(h)"
+        )
     shape = codomain.size, domain.size
     dtype = complex if complex in (domain.dtype, codomain.dtype) else float
     matrix = _sparse_copy if is_sparse_matrix(values) else _dense_copy
@@ -75,6 +82,11 @@ def received_matrix(domain: Space, codomain: Space, name: str, values: Any) -> A
             f"{name} has shape {values.shape}; it must have shape {shape}, with a row for each "
             "datum and a column for each unknown"
         )
+    return real_matrix(domain, codomain, values)
+
+
+def real_matrix(domain: Space, codomain: Space, values: Matrix) -> Matrix:
+    """The same map between real vectors."""
     if domain.dtype is complex:  # J (a + i b) = J a + (i J) b
         values = in_turn(values.T, 1j * values.T).T
     return in_turn(values.real, values.imag) if codomain.dtype is complex else values.real

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from dtigra.arrays import Vector
+from dtigra.arrays import Matrix, Vector
 from dtigra.bounds import Bounds
 from dtigra.operators.finite_differences import FiniteDifferences
 from dtigra.operators.formulas import Formulas, LinearMap
@@ -43,6 +43,11 @@ class Factor(NamedTuple):
         """There is a formula for F' itself."""
         return bool(self.formulas.tangent or self.formulas.jacobian)
 
+    @property
+    def has_jacobian(self) -> bool:
+        """F'(x) comes whole: from a formula, or because each gradient takes all its columns."""
+        return bool(self.formulas.jacobian) or not self.has_adjoint
+
 
 class Linearisation(ABC):
     """Each part is worked out when it is first used. Change neither x nor `value` meanwhile."""
@@ -65,8 +70,12 @@ class Linearisation(ABC):
         """F'(x) h for each column h."""
 
     def by_jacobian(self) -> "Linearisation":
-        """The same, but with all products taken from a Jacobian, wherever one is given."""
+        """The same, but with all products taken from a Jacobian, wherever there is one."""
         return self
+
+    @abstractmethod
+    def held_matrix(self) -> Matrix | None:
+        """F'(x), if it is at hand as a matrix."""
 
 
 class OfMatrix(Linearisation):
@@ -88,6 +97,9 @@ class OfMatrix(Linearisation):
 
     def tangents(self, directions: Vector) -> Vector:
         return np.asarray(self._matrix @ directions)
+
+    def held_matrix(self) -> Matrix:
+        return self._matrix
 
 
 class OfFactor(Linearisation):
@@ -130,7 +142,11 @@ class OfFactor(Linearisation):
         return OfMatrix(self._factor, value, matrix)
 
     def by_jacobian(self) -> Linearisation:
-        return self._by_matrix if self._factor.formulas.jacobian else self
+        return self._by_matrix if self._factor.has_jacobian else self
+
+    def held_matrix(self) -> Matrix | None:
+        matrix = self._factor.formulas.matrix
+        return matrix() if matrix else None
 
     def adjoint(self, r: Vector) -> Vector:
         if not self._factor.has_adjoint:
@@ -197,3 +213,7 @@ class OfChain(Linearisation):
 
     def by_jacobian(self) -> Linearisation:
         return OfChain(self._outer.by_jacobian(), self._inner.by_jacobian(), self._reweight)
+
+    def held_matrix(self) -> Matrix | None:
+        outer, inner = self._outer.held_matrix(), self._inner.held_matrix()
+        return None if outer is None or inner is None else outer @ inner

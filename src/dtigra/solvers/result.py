@@ -133,6 +133,8 @@ class Result:
     alternatives: tuple[Vector, ...] = field(default=(), repr=False)
     message: str = field(default="", repr=False)  # what happened; by default the status's message
     delta: float | None = None  # the δ that was given, or else the noise that `solve` found
+    # From `solve`: at `alpha`, (Φ(x) - min Φ) / Φ(x) is no more than this.
+    optimality: float | None = None
 
     def __post_init__(self) -> None:
         if not self.message or self.message in _MESSAGES.values():  # as after `replace`

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from dtigra.arrays import Array, Vector
+from dtigra.arrays import Array, Matrix, Vector
 from dtigra.bounds import Bounds
 from dtigra.kernels.powers import signed_power
 from dtigra.operators.adapted import Adapted
@@ -90,8 +90,14 @@ class Variables:
             lambda _z, _value: scaled,
             lambda _z, directions: self._units[:, None] * directions,
             is_affine=True,
+            matrix=self._matrix,
         )
         return Factor(space, space, formulas, True, Tally())
+
+    def _matrix(self) -> Matrix:
+        from scipy import sparse  # only here, as SciPy is slow to import
+
+        return sparse.diags_array(self._units, format="csr")
 
     def iterate(self, point: Iterate) -> Iterate:
         """From an iterate in z, that in x."""

@@ -1,14 +1,15 @@
 """`solve`, which is ours and not the paper's. docs/solve.md explains it.
 
-It has three parts, and each is chosen once.
+    solve.py          the public function
+    search.py         makes attempts from the starts of plans.py, and finishes the best
+    requests.py       what the user asks for: a given α, a given δ, or neither
+    alpha/            the rule for α, as a pure function of a path of minimisers
+    level.py          one α: first-order steps or the Newton core, as cost.py decides
+    linear_model.py   the steps for a nonlinear F, each of which is a convex problem
+    convex/           the Newton core and the first-order steps
+    proof.py          the last steps, which give `optimality`
+    verdict.py        the words
 
-    the rule for α        rules.py: a given α, a given δ, or neither
-    the minimiser         level.py: proximal.py, splitting.py, gauss_newton.py, or the steps of
-                          linear_model.py, whose models dense.py can solve
-    the starts            plans.py: a table from the kind of problem to its stages of attempts.py
-
-search.py runs the plan, ranks the minima by minima.py, and takes its words from verdict.py. The
-rules rest on path.py, which follows the minimiser along α, and on validation.py and plateau.py,
-which tell noise from signal. All work on an `Objective`, which gives a `Point` for each x. No rule
-compares a number that has units with a constant.
+All work on an `Objective`, which gives a `Point` for each x. No rule compares a number that has
+units with a constant.
 """

@@ -22,6 +22,9 @@ class Budget:
         """Raise OutOfBudget, unless so many more evaluations may begin."""
         if self.operator.evaluations + calls > self.evaluations:
             raise OutOfBudget("max_evaluations")
+        self.check_time()
+
+    def check_time(self) -> None:
         if time.monotonic() - self.started > self.seconds:
             raise OutOfBudget("max_seconds")
 

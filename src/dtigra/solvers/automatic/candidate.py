@@ -3,7 +3,9 @@
 import math
 from typing import NamedTuple
 
-from dtigra.solvers.automatic.level import SHRUNK
+from dtigra.solvers.automatic.alpha.levels import Level
+from dtigra.solvers.automatic.alpha.score import noise_in, unused_by
+from dtigra.solvers.automatic.convex.by_steps import SHRUNK
 from dtigra.solvers.automatic.point import Point
 
 
@@ -11,10 +13,18 @@ class Candidate(NamedTuple):
     point: Point
     alpha: float
     fits: bool  # it meets the goal that it was made for
-    unused: float = 1.0  # 1 - df/m, once that has been worked out
+    best: Level | None = None  # of its path, once the rule has chosen α
+    looser: Level | None = None  # as for `ChosenAlpha`
     plateau: "Candidate | None" = None  # the end of the path from which a fit has leapt here
-    is_polished: bool = False  # it is the rule's last word on its valley
-    looser: Point | None = None  # the fit that the rule gave up in order to reach δ
+    is_polished: bool = False  # it is the last word on its valley
+
+    @property
+    def unused(self) -> float:
+        return unused_by(self.best, self.point.difference.size) if self.best else 1.0
+
+    @property
+    def noise(self) -> float:
+        return noise_in(self.best, self.point.difference.size) if self.best else self.point.residual
 
 
 def power_of_two(alpha: float) -> float:

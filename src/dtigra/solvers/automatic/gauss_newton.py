@@ -12,10 +12,11 @@ import numpy as np
 from dtigra.arrays import Vector
 from dtigra.bounds import Bounds
 from dtigra.kernels.powers import signed_power
-from dtigra.solvers.automatic.curvature import curvature_at
+from dtigra.solvers.automatic.convex.curvature import curvature_at
+from dtigra.solvers.automatic.convex.factor import dense
+from dtigra.solvers.automatic.convex.proximal import proximal_point
 from dtigra.solvers.automatic.objective import Objective
 from dtigra.solvers.automatic.point import Point
-from dtigra.solvers.automatic.proximal import proximal_point
 from dtigra.solvers.damped_newton import newton_steps
 
 
@@ -60,7 +61,9 @@ def gauss_newton_steps(
 
     def jacobian(u: Vector) -> Vector:
         slopes = 1.0 if p == 2 else 2 / p * np.abs(signed_power(u, 2 / p - 1))  # dx_i / du_i
-        misfit = weights[:, None] * objective.matrix(latest) * np.where(strengths, slopes, 1.0)
+        misfit = (
+            weights[:, None] * dense(objective.matrix(latest)) * np.where(strengths, slopes, 1.0)
+        )
         return np.vstack([misfit, np.diag(roots)])
 
     share = point.residual * point.residual / (2 * point.functional(alpha) or 1)

@@ -9,13 +9,15 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 import numpy as np
+import scipy  # whose parts load when they are first used
 
-from dtigra.arrays import Vector
+from dtigra.arrays import Matrix, Vector
 from dtigra.kernels.powers import dot
 from dtigra.operators.adapted import Adapted
 from dtigra.operators.formulas import Formulas, LinearMap
 from dtigra.operators.linearisation import Factor, Tally
-from dtigra.penalty import Penalty
+from dtigra.solvers.automatic.convex.system import dense_cost
+from dtigra.solvers.automatic.effort import Effort
 from dtigra.solvers.automatic.objective import Objective
 from dtigra.solvers.automatic.point import Point
 from dtigra.solvers.automatic.progress import Unrecorded
@@ -30,55 +32,70 @@ CLOSE_ENOUGH = 0.1  # and is not corrected if it misses no more than this share
 GOOD_GAIN = 0.75  # the damping is eased after a step that gains this share
 CORRECTIONS = 4  # of one step
 LONGEST_STRETCH = 4
+FORETOLD = 0.05  # of the residual: a model that misses no more has held
 
 
-def linear_objective(
-    objective: Objective, push: LinearMap, pull: LinearMap, data: Vector, penalty: Penalty
+def _linear(
+    objective: Objective, push: LinearMap, pull: LinearMap, data: Vector, matrix: Matrix | None
 ) -> Objective:
     """For a linear map and its adjoint. Only the calls that they make of F count."""
     spaces = objective.operator.domain, Space(data.size, objective.operator.codomain.weight)
-    formulas = Formulas(lambda z: (push(z), pull), lambda _z, _value: push, is_affine=True)
-    factor = Factor(*spaces, formulas, True, Tally(), lambda _calls: objective.budget.permit(0))
-    operator = Adapted([factor])
-    return Objective(
-        operator, data, penalty, objective.budget, Unrecorded(), data, WholeDerivative(operator)
+    formulas = Formulas(
+        lambda z: (push(z), pull),
+        lambda _z, _value: push,
+        is_affine=True,
+        matrix=None if matrix is None else lambda: matrix,
     )
+    budget = objective.budget
+    operator = Adapted([Factor(*spaces, formulas, True, Tally(), lambda _: budget.check_time())])
+    whole = WholeDerivative(operator)
+    return Objective(operator, data, objective.penalty, budget, Unrecorded(), data, whole)
 
 
-def _of_matrix(objective: Objective, matrix: Vector, data: Vector) -> Objective:
+def _of_matrix(objective: Objective, matrix: Matrix, data: Vector) -> Objective:
     reweight = objective.operator.codomain.weight / objective.operator.domain.weight
-    maps = matrix.__matmul__, lambda r: reweight * (r @ matrix)
-    model = linear_objective(objective, *maps, data, objective.penalty)
-    return replace(model, is_dense=True, fixed_matrix=matrix)
+    return _linear(objective, matrix.__matmul__, lambda r: reweight * (r @ matrix), data, matrix)
 
 
 def linear_model(objective: Objective, point: Point) -> Objective:
-    """It has the same residual and gradient at the point, which is therefore its point too."""
-    if objective.is_dense:
-        matrix = objective.matrix(point)
-        model = _of_matrix(objective, matrix, matrix @ point.x - point.difference)
-    else:
+    """It has the same residual and gradient at the point, which is therefore its point too.
+
+    It takes the whole of F'(x), unless there is a Jacobian to multiply with.
+    """
+    has_products = objective.operator.has_jacobian and not objective.is_small
+    matrix = objective.held_matrix(point) if has_products else objective.matrix(point)
+    if matrix is None:
         here = objective.linearize(point.x)
         data = here.tangent(point.x) - point.difference
-        model = linear_objective(objective, here.tangent, here.adjoint, data, objective.penalty)
+        model = _linear(objective, here.tangent, here.adjoint, data, None)
+    else:
+        model = _of_matrix(objective, matrix, matrix @ point.x - point.difference)
+    model.whole.has_taken_over = not has_products or objective.whole.has_taken_over
     return replace(model, to_explain=objective.to_explain)
 
 
-def _damped(model: Objective, x: Vector, damping: Vector) -> Objective:
+def _damped(model: Objective, point: Point, damping: Vector) -> Objective:
     """With a further datum for each unknown. They add ½ Σ damping_i (z_i - x_i)² to Φ_α."""
-    operator, rows = model.operator, model.data.size
-    here, brakes = operator.at(x), np.sqrt(damping / operator.codomain.weight)
-    data = np.concatenate([model.data, brakes * x])
-    if model.fixed_matrix is not None:
-        return _of_matrix(model, np.vstack([model.fixed_matrix, np.diag(brakes)]), data)
+    operator, rows, matrix = model.operator, model.data.size, model.held_matrix(point)
+    here, brakes = operator.at(point.x), np.sqrt(damping / operator.codomain.weight)
     reweight = operator.codomain.weight / operator.domain.weight
-    return linear_objective(
+    damped = _linear(
         model,
         lambda z: np.concatenate([here.tangent(z), brakes * z]),
         lambda r: here.adjoint(r[:rows]) + reweight * brakes * r[rows:],
-        data,
-        model.penalty,
+        np.concatenate([model.data, brakes * point.x]),
+        None if matrix is None else _with_diagonal(matrix, brakes),
     )
+    damped.whole.has_taken_over = model.whole.has_taken_over
+    return damped
+
+
+def _with_diagonal(matrix: Matrix, diagonal: Vector) -> Matrix | None:
+    """Below it, unless that makes it too large to factorise."""
+    if scipy.sparse.issparse(matrix):
+        return scipy.sparse.vstack([matrix, scipy.sparse.diags_array(diagonal)], "csr")
+    is_affordable = dense_cost(sum(matrix.shape), diagonal.size) < math.inf
+    return np.vstack([matrix, np.diag(diagonal)]) if is_affordable else None
 
 
 class Stepper:
@@ -91,7 +108,7 @@ class Stepper:
         """A better point, if there is one. `target` is the model's minimiser."""
         before, scales = point.functional(alpha), self._scales(model, point)
         for _ in range(TRIALS):
-            damped = _damped(model, point.x, self._damping * scales) if self._damping else model
+            damped = _damped(model, point, self._damping * scales) if self._damping else model
             aim = self._minimise(damped, damped.at(point.x), alpha) if self._damping else target
             promise, move = before - model.at(aim.x).functional(alpha), aim.x - point.x
             if not (promise > 0 and (length := dot(move, scales * move)) > 0):
@@ -140,10 +157,11 @@ class Stepper:
         return min(new, further, key=lambda each: each.functional(alpha))
 
     def _scales(self, model: Objective, point: Point) -> Vector:
-        """Few unknowns may differ in their units, so each is damped by the size of its column."""
-        if not model.is_small and model.fixed_matrix is None:
+        """Few or free unknowns may differ in their units, so each is damped by its own column."""
+        has_own_units = model.is_small or model.penalty.is_free is not None
+        if not has_own_units or (matrix := model.held_matrix(point)) is None:
             return np.ones(point.x.size)
-        return np.asarray((model.matrix(point) ** 2).sum(axis=0)).clip(min=1e-300)
+        return np.asarray((matrix * matrix).sum(axis=0)).clip(min=1e-300)
 
     def _adapt(self, share: float, curvature: float) -> None:
         """By the share of its promise that a step kept, and the model's curvature along it."""
@@ -156,6 +174,10 @@ class Stepper:
             self._damping = self._damping / 5 if self._damping > 0.01 * curvature else 0.0
 
 
+def is_foretold(point: Point, by_model: Point) -> bool:
+    return math.isclose(point.residual, by_model.residual, rel_tol=FORETOLD)
+
+
 def is_settled(point: Point, target: Point, alpha: float, tolerance: float) -> bool:
     """The model's minimiser has too little to offer. The tolerance is as in `Effort`."""
     promise = point.functional(alpha) - target.functional(alpha)
@@ -163,12 +185,7 @@ def is_settled(point: Point, target: Point, alpha: float, tolerance: float) -> b
 
 
 def model_steps(
-    objective: Objective,
-    point: Point,
-    alpha: float,
-    tolerance: float,
-    violation: float,
-    minimise: Minimiser,
+    objective: Objective, point: Point, alpha: float, effort: Effort, minimise: Minimiser
 ) -> Iterator[Point]:
     """Each better point, until both tests of `Effort` are met or no step succeeds."""
     stepper = Stepper(objective, minimise)
@@ -176,7 +193,8 @@ def model_steps(
         model = linear_model(objective, point)
         target = minimise(model, point, alpha)
         point = point.with_slopes_of(target)
-        if is_settled(point, target, alpha, tolerance) and point.violation(alpha) <= violation:
+        is_optimal = point.violation(alpha) <= effort.violation
+        if is_optimal and is_settled(point, target, alpha, effort.tolerance):
             yield point
             return
         if not (new := stepper.step(model, point, target, alpha)):

@@ -9,7 +9,7 @@ from dtigra.solvers.automatic.effort import CLOSE, DISTINCT
 from dtigra.solvers.automatic.level import minimise
 from dtigra.solvers.automatic.objective import Objective
 from dtigra.solvers.automatic.point import Point
-from dtigra.solvers.automatic.rules import Rule
+from dtigra.solvers.automatic.requests import Request
 from dtigra.solvers.automatic.verdict import FEW_DATA, looks_stuck
 
 NEAR = 0.05  # the relative distance within which two answers are the same
@@ -47,10 +47,12 @@ def _is_better(objective: Objective, new: Candidate, best: Candidate) -> bool:
     )
 
 
-def tally(objective: Objective, minima: list[Minimum], new: Candidate, rule: Rule) -> list[Minimum]:
+def tally(
+    objective: Objective, minima: list[Minimum], new: Candidate, request: Request
+) -> list[Minimum]:
     """The minima with one more attempt. The best comes first."""
     if new.fits and not new.is_polished:
-        new = rule.confirm(objective, new, rule.aim)
+        new = request.confirm(objective, new, request.aim)
     for k, (known, visits) in enumerate(minima):
         if _is_same(objective, new, known):
             return [*minima[:k], Minimum(known, visits + 1), *minima[k + 1 :]]
@@ -58,12 +60,12 @@ def tally(objective: Objective, minima: list[Minimum], new: Candidate, rule: Rul
     return [Minimum(new), *minima] if is_best else [*minima, Minimum(new)]
 
 
-def is_agreed(objective: Objective, minima: Sequence[Minimum], rule: Rule) -> bool:
+def is_agreed(objective: Objective, minima: Sequence[Minimum], request: Request) -> bool:
     """Enough attempts have reached the best minimum, and it fits or leaves only noise."""
     (point, _, fits, *_), visits = minima[0]
     if fits and visits == 2 and len(minima) == 1 and not objective.is_small:
         return True  # no sign of a second valley
-    if visits >= AGREEING_ON_MISFIT and not rule.goal:
+    if visits >= AGREEING_ON_MISFIT and not request.goal:
         return True  # nothing says that a better fit exists
     is_noise = point.difference.size >= FEW_DATA and not looks_stuck(objective, point)
     return visits >= AGREEING and (fits or is_noise)
@@ -78,7 +80,7 @@ def is_behind_ridge(objective: Objective, point: Point, other: Point, alpha: flo
 
 
 def rivals(
-    objective: Objective, answer: Candidate, others: Sequence[Candidate], rule: Rule
+    objective: Objective, answer: Candidate, others: Sequence[Candidate], request: Request
 ) -> list[Candidate]:
     """Those of `others` that are other minima at the answer's α, and not just unfinished runs.
 
@@ -95,9 +97,7 @@ def rivals(
             for known in distinct
         ):
             distinct.append(point)
-            kept.append(
-                rule.confirm(objective, answer._replace(point=point, is_polished=False), rule.goal)
-            )
+            kept.append(request.confirm(objective, Candidate(point, alpha, True), request.goal))
     kept = [
         each
         for each in kept
@@ -107,13 +107,17 @@ def rivals(
 
 
 def podium(
-    objective: Objective, fitting: Sequence[Candidate], rule: Rule
+    objective: Objective, fitting: Sequence[Candidate], request: Request
 ) -> Iterator[list[Candidate]]:
     """The answer and then its alternatives, in ever better versions, as the budget may end."""
-    answer = fitting[0] if fitting[0].is_polished else rule.polish(objective, fitting[0])
+    answer = request.polish(objective, fitting[0])
     yield [answer]
-    others = rivals(objective, answer, fitting[1:], rule)
+    if not answer.fits:
+        return
+    others = rivals(objective, answer, fitting[1:], request)
     yield [answer, *others]
-    if others and others[0].point.functional(answer.alpha) < answer.point.functional(answer.alpha):
-        better = rule.polish(objective, others[0])
-        yield [better, *rivals(objective, better, [answer, *others[1:]], rule)]
+    least = answer.point.functional(answer.alpha)
+    if not (others and others[0].point.functional(answer.alpha) < least):
+        return
+    if (better := request.polish(objective, others[0])).fits:
+        yield [better, *rivals(objective, better, [answer, *others[1:]], request)]

@@ -1,12 +1,13 @@
 """Φ_α as every part of `solve` sees it."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 
-from dtigra.arrays import Vector
+from dtigra.arrays import Matrix, Vector
 from dtigra.kernels.powers import dot, largest, norm
 from dtigra.operators.adapted import Adapted
 from dtigra.operators.linearisation import Linearisation
@@ -18,10 +19,9 @@ from dtigra.solvers.automatic.progress import Unrecorded
 from dtigra.solvers.automatic.whole_derivative import WholeDerivative
 from dtigra.spaces import flat_norm
 
-MANY_UNKNOWNS = 2**14  # beyond this, time and memory count for more than the last digits
-SOME_UNKNOWNS = 256  # up to here, a linear model is solved in milliseconds
+MANY_UNKNOWNS = 2**14  # beyond this, the memory of the steps counts
 POLE = 1e3  # times the data: an F(origin) so large says nothing of the signal
-LARGEST_MATRIX = 10**6  # entries that we are ready to factorise, where steps alone have failed
+LARGEST_MATRIX = 10**6  # entries that a fit without penalty may factorise at each step
 
 
 def _to_explain(problem: PlainProblem) -> Vector:
@@ -47,7 +47,6 @@ class Objective:
     # The latest Jacobian, by its x. Several parts may ask for it in turn.
     held: dict[bytes, Linearisation] = field(default_factory=dict)
     is_dense: bool = False  # the steps are to use the whole of F'(x), however many the unknowns
-    fixed_matrix: Vector | None = None  # F', if this is a linear model that holds it
     smoothing: Smoothing | None = None  # of the penalty
 
     @classmethod
@@ -59,8 +58,7 @@ class Objective:
         limited = operator.limited(budget.permit)
         penalty, rest = problem.penalty, _to_explain(problem)
         progress, whole = progress or Unrecorded(), WholeDerivative(operator)
-        objective = cls(limited, data, penalty, budget, progress, rest, whole)
-        return replace(objective, is_dense=objective.gains_by_matrix and operator.has_jacobian)
+        return cls(limited, data, penalty, budget, progress, rest, whole)
 
     def eased(self, window: Vector | None, penalty: Penalty) -> "Objective":
         """An easier problem. Its points mean nothing to any other objective, but for their x."""
@@ -99,11 +97,14 @@ class Objective:
         return self.unknowns * (self.unknowns + self.data.size) <= LARGEST_MATRIX
 
     @property
-    def gains_by_matrix(self) -> bool:
-        """Steps converge slowly under a transform, and F' is not too large to take their place."""
-        return (
-            bool(self.penalty.transform) and self.unknowns <= SOME_UNKNOWNS and self.can_factorise
-        )
+    def is_linear(self) -> bool:
+        """F is affine, so that Φ_α is convex."""
+        return self.whole.is_constant and self.window is None
+
+    @cached_property
+    def linear_data(self) -> Vector:
+        """data - F(origin)."""
+        return self.data - self.operator.at(self.origin).value
 
     @cached_property
     def signal(self) -> float:
@@ -169,14 +170,39 @@ class Objective:
         """Relative, and apart from the sign or a common phase."""
         return norm(self.aligned(x, other) - other, 2.0) / (norm(other, 2.0) or 1)
 
-    def matrix(self, point: Point) -> Vector:
-        """F'(x)."""
-        known = self.known_matrix(point)
-        return self.whole.renew(point, self.linearize(point.x)) if known is None else known
+    def held_matrix(self, point: Point) -> Matrix | None:
+        """F'(x), if that takes no more than a Jacobian."""
+        if (known := self.whole.known(point.x)) is not None:
+            return known
+        held = self.linearize(point.x).held_matrix()
+        return None if held is None else self.whole.keep(point.x, held)
 
-    def known_matrix(self, point: Point) -> Vector | None:
-        """The same, if that takes no evaluation. A transform needs it at every step."""
-        if self.fixed_matrix is not None or self.is_small:
-            return self.fixed_matrix
-        may_be_stale = bool(self.penalty.transform) and not self.operator.has_jacobian
-        return self.whole.known(point, may_be_stale)
+    def matrix(self, point: Point) -> Matrix:
+        """F'(x), by its rows or its columns, whichever are fewer."""
+        if (held := self.held_matrix(point)) is not None:
+            return held
+        whole, here = self.whole, self.linearize(point.x)
+        weighted = point.difference if self.window is None else self.window * point.difference
+        needs_many = self.penalty.transform and not (self.is_small or whole.is_constant)
+        if needs_many and (updated := whole.updated(weighted, point.misfit_gradient)) is not None:
+            return updated
+        if self.data.size <= (1 if whole.is_constant else 2) * self.unknowns:  # F'* is exact
+            return whole.keep(point.x, whole.by_rows(here))
+        if whole.is_constant and not self.operator.has_slope:
+            return whole.keep(point.x, whole.by_columns(self._chords(point)))
+        columns = here.tangents(np.eye(self.unknowns))
+        if not whole.is_constant:  # they may be finite differences
+            columns = whole.with_gradient(columns, weighted, point.misfit_gradient)
+        return whole.keep(point.x, columns)
+
+    def _chords(self, point: Point) -> Callable[[Vector], Vector]:
+        """For an affine F, a long difference along a unit vector is exact."""
+        origin, start = self.origin, self.data - self.linear_data
+        length = largest(point.x - origin) or 1.0
+
+        def chord(unit: Vector) -> Vector:
+            ends = (self.penalty.inside(origin + sign * length * unit) for sign in (1, -1))
+            end = max(ends, key=lambda each: largest(each - origin))
+            return (self.operator.at(end).value - start) / (dot(end - origin, unit) or math.inf)
+
+        return chord

@@ -34,6 +34,7 @@ PLANS = (
         lambda it: it.objective.operator.has_jacobian,
         (Attempts.one_path, Attempts.scouts_if_flat, Attempts.three_directions),
     ),
+    Plan("convex", lambda it: it.is_convex, (Attempts.the_only_valley,)),
     Plan(
         "few unknowns",
         lambda it: it.objective.is_small,

@@ -1,6 +1,7 @@
 """An x, with all that the parts of `solve` know of Φ_α there."""
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -8,22 +9,45 @@ import numpy as np
 from dtigra.arrays import Vector
 from dtigra.kernels.powers import largest, norm
 from dtigra.penalty import Measure, Penalty
+from dtigra.solvers.automatic.alpha.levels import EXACT
 
 FEW_UNKNOWNS = 16  # up to here, the whole of F'(x) is cheap
-EXACT = 1e-8  # of the signal: a residual below this counts as none
 FREE_SLOPE = 0.01  # of the misfit's steepest: what stands for the penalty's slope where it has none
 SLACK = 3  # the share of Φ_α that wrong slopes hide counts so many times as a violation
+
+
+class Columns(NamedTuple):
+    """An estimate of each ‖F'(x) e_i‖², from random probes."""
+
+    sizes: Vector
+    squares: Vector  # as the probes gave them
+    probes: int
+    is_final: bool
 
 
 class Curvature(NamedTuple):
     """What is known of the misfit's Hessian. It holds for any α, so a level passes it on."""
 
     anchor: Vector  # the x at which the columns were estimated
-    columns: Vector  # about ‖F'(x) e_i‖²
+    anchored: int  # the steps by then
+    estimate: Columns
     scale: float  # the columns times this stand for the diagonal
     moves: Vector  # the latest steps, one in each row
     changes: Vector  # what each did to `Point.pull`
     steps: int  # so far; step k is in row k modulo the rows
+
+    @property
+    def columns(self) -> Vector:
+        return self.estimate.sizes
+
+
+class Proof(NamedTuple):
+    """At this α, no x has a lower Φ_α than this. If F is nonlinear, it is for the linear model."""
+
+    alpha: float
+    lower: float
+    freedom: Callable[[], float] | None  # if it is from the Newton core
+    is_local: bool = False  # it holds only as near to x as x is to zero
 
 
 class Point(NamedTuple):
@@ -35,6 +59,7 @@ class Point(NamedTuple):
     penalty: Penalty
     measure: Measure
     curvature: Curvature | None = None
+    proof: Proof | None = None
 
     @property
     def p(self) -> float:
@@ -46,7 +71,7 @@ class Point(NamedTuple):
         return self.measure.cost
 
     def under(self, penalty: Penalty) -> "Point":
-        return self._replace(penalty=penalty, measure=penalty.measure(self.x))
+        return self._replace(penalty=penalty, measure=penalty.measure(self.x), proof=None)
 
     def with_slopes_of(self, other: "Point") -> "Point":
         """Under a transform, only a minimiser can tell which of the slopes at a kink are right."""
@@ -56,6 +81,14 @@ class Point(NamedTuple):
 
     def functional(self, alpha: float) -> float:
         return self.residual * self.residual / 2 + alpha / self.penalty.p * self.measure.cost
+
+    def optimality(self, alpha: float) -> float:
+        """The share of Φ_α by which x may lie above the minimum. That is never below 0."""
+        if not (functional := self.functional(alpha)):
+            return 0.0
+        if not (self.proof and self.proof.alpha == alpha and functional < math.inf):
+            return 1.0
+        return min(1.0, max(1 - self.proof.lower / functional, 0.0))
 
     def pull(self, alpha: float) -> Vector:
         """The gradient of that part of Φ_α which `Penalty.proximal` leaves out."""

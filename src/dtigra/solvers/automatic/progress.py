@@ -10,6 +10,7 @@ from dtigra.solvers.result import Callback, Iterate
 from dtigra.spaces import flat_norm
 
 MUCH_CLOSER = 0.4  # a fit without a score must leave this share of a scored one's residual
+CLEARLY = 0.95  # and one with a score must leave this share of the least so far
 NO_SAY = 1e-20  # of the misfit: a penalty below this is there only in name
 
 
@@ -68,7 +69,7 @@ class Progress(Unrecorded):
             self.callback(self._iterate(point, alpha, residual, step))
 
     def rate(self, point: Point, alpha: float, score: float) -> None:
-        if score < self._least_score:
+        if score < CLEARLY * self._least_score:
             self._least_score = score
             self.best_fit = BestFit(MUCH_CLOSER * point.residual, point, alpha)
 

@@ -9,14 +9,14 @@ from numpy.typing import ArrayLike
 from dtigra.arrays import Vector
 from dtigra.checks.numbers import Positive, Whole
 from dtigra.declaring import Settings, Work, method
-from dtigra.solvers.automatic import validation, verdict
+from dtigra.solvers.automatic import verdict
 from dtigra.solvers.automatic.budget import Budget, OutOfBudget
 from dtigra.solvers.automatic.candidate import Candidate
 from dtigra.solvers.automatic.display import Display
 from dtigra.solvers.automatic.objective import Objective
 from dtigra.solvers.automatic.point import Point
 from dtigra.solvers.automatic.progress import Progress
-from dtigra.solvers.automatic.rules import CrossValidation, Rule, rule_for
+from dtigra.solvers.automatic.requests import GivenNeither, Request, request_for
 from dtigra.solvers.automatic.search import Answer, answers
 from dtigra.solvers.automatic.terrain import Terrain
 from dtigra.solvers.automatic.units import Units
@@ -45,7 +45,8 @@ def solve(
 ) -> Result:
     """Minimise Φ_α at a given `alpha`, or else at one for which ‖F(x) - data‖ <= tau·delta.
 
-    With neither, cross-validation chooses α, and the result's `delta` is the noise that it found.
+    With neither, the result's `delta` is the noise that it found. The status is `converged` only if
+    Φ_α is shown to be within 1% of its minimum; the result's `optimality` is that share.
 
     Without `x0` it searches from several starts for the lowest minimum. With `x0` it follows that
     start alone, and searches only if that fails. The status is `stalled` if the data cannot be
@@ -60,12 +61,12 @@ def solve(
     record = Progress(units, 0.0 if alpha else tau * (delta or 0.0), callback, display)
     budget = Budget(problem.operator, max_evaluations - RESERVE, max_seconds or math.inf)
     objective = Objective.of(units.problem, budget, record)
-    rule = rule_for(objective, delta, tau, alpha and alpha / units.alpha)
+    request = request_for(objective, delta, tau, alpha and alpha / units.alpha)
     start = None if x0 is None else np.asarray(x0) / units.x
-    found, status, message, others = _last_answer(objective, record, rule, start)
+    found, status, message, others = _last_answer(objective, record, request, start)
     record.level(found.point, found.alpha)
     x = units.x * found.point.x
-    is_estimated = isinstance(rule, CrossValidation) and status == Status.CONVERGED
+    is_estimated = isinstance(request, GivenNeither) and status == Status.CONVERGED
     result = Result(
         x,
         status,
@@ -76,28 +77,39 @@ def solve(
         residual=min(math.inf, problem.residual(x)),  # never NaN
         alternatives=tuple(units.x * other.x for other in others),
         message=message,
-        delta=units.data * validation.noise_in(found) if is_estimated else None,
+        delta=units.data * found.noise if is_estimated else None,
+        optimality=_optimality(found, status),
     )
     if display:
         display.finish(problem.operator.evaluations, result.alpha, result.residual, status)
     return result
 
 
-def _last_answer(objective: Objective, record: Progress, rule: Rule, x0: Vector | None) -> Answer:
+def _optimality(found: Candidate, status: Status) -> float | None:
+    if status == Status.CONVERGED and not found.alpha:
+        return 0.0  # zero fits, and no x has a lower penalty
+    if status == Status.CONVERGED or (found.point.proof and found.point.proof.alpha == found.alpha):
+        return found.point.optimality(found.alpha)
+    return None
+
+
+def _last_answer(
+    objective: Objective, record: Progress, request: Request, x0: Vector | None
+) -> Answer:
     answer = None
     try:
-        for better in answers(Terrain(objective), rule, x0):
+        for better in answers(Terrain(objective), request, x0):
             answer = better
     except OutOfBudget as limit:
         if answer and answer.status == Status.CONVERGED:
             return answer._replace(message=f"{answer.message} {verdict.unchecked(limit)}".lstrip())
-        if answer and rule.accepts(answer.found.point):
+        if answer and request.accepts(answer.found.point):
             found = answer.found
         else:  # the steps since that answer may have come much closer
             found = _best_so_far(objective, record, x0)
-        if rule.alpha and record.latest:
-            found = _lower_of(objective, rule.alpha, found.point, record.latest)
-        is_fitted = found.point.residual <= rule.goal
+        if request.alpha and record.latest:
+            found = _lower_of(objective, request.alpha, found.point, record.latest)
+        is_fitted = found.point.residual <= request.goal
         return Answer(found, Status.MAX_ITERATIONS, verdict.cut_short(limit, is_fitted))
     except RuntimeError as error:  # into which a generator turns a callback's StopIteration
         if str(error) == "generator raised StopIteration" and error.__cause__:

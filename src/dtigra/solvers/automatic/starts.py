@@ -7,10 +7,10 @@ import numpy as np
 
 from dtigra.arrays import Vector
 from dtigra.kernels.powers import largest, signed_power
+from dtigra.solvers.automatic.continuation import lower_alpha
 from dtigra.solvers.automatic.effort import IN_WINDOW
 from dtigra.solvers.automatic.first_alpha import first_level
 from dtigra.solvers.automatic.objective import Objective
-from dtigra.solvers.automatic.path import lower_alpha
 from dtigra.solvers.automatic.point import Point
 
 WINDOW_TAU = 1.2  # a window holds few data, so their noise is known less well

@@ -36,7 +36,9 @@ class Terrain:
 
     @cached_property
     def is_convex(self) -> bool:
-        return starts.is_affine(self.objective)
+        whole = self.objective.whole
+        whole.is_constant = whole.is_constant or starts.is_affine(self.objective)
+        return whole.is_constant
 
     @property
     def is_blind(self) -> bool:

@@ -9,8 +9,9 @@ import numpy as np
 from dtigra.noise import estimate_noise, has_pattern, rms, smoothness
 from dtigra.operators.diagnosis import mismatch
 from dtigra.operators.finite_differences import FiniteDifferences
+from dtigra.solvers.automatic.alpha.levels import EXACT, Level
 from dtigra.solvers.automatic.objective import Objective
-from dtigra.solvers.automatic.point import EXACT, Point
+from dtigra.solvers.automatic.point import Point
 from dtigra.solvers.result import Status
 
 FEW_DATA = 20  # with fewer, a pattern cannot be told from noise
@@ -19,7 +20,7 @@ LEAST_UNUSED = 0.4  # of the data: a fit that leaves fewer says little about the
 LEAST_SPARE = 5  # and so does one that leaves fewer data than this
 ROOM = 0.06  # of x: the longest move of a central difference
 # A fit has leapt to δ if all of these hold:
-SLIGHT_GAIN = 1.5  # of δ: the residual was below this already
+SLIGHT_GAIN = 2  # of δ: the residual was below this already
 LEAP = 0.25  # x has changed by this share
 INFLATED = 1.25  # and the penalty has grown by this factor, as it does when x takes up noise
 
@@ -28,12 +29,14 @@ IMPRECISE = (
     "F has too little precision for the finite differences that stand in for its adjoint, so the "
     "search got stuck. Compute F with more digits, or give its derivative."
 )
-NO_MINIMISER = "x fits the data, but it is no minimiser, and the minimisers near it do not fit."
 BLOCKED = (
     "The search got stuck short of a minimiser. If F or its derivative is not finite near x, give "
     "bounds that avoid those places. Otherwise run check_operator."
 )
-NOT_OPTIMAL = "The steps stopped making progress before the optimality conditions held to 1%."
+LOCAL_PROOF = (
+    "The problem is too large to factorise, so optimality holds only among the points that are "
+    "no farther from x than x is from zero, or from the prior."
+)
 _WIDEN = "The bounds hold x back there. Widen them, or try another start."
 _CHECK = "Try another start, run check_operator, and check that F can describe these data."
 
@@ -63,12 +66,6 @@ def visible_noise(objective: Objective) -> Visible:
     if white < 0.8:
         return Visible(most=most)
     return Visible(white * fine * (1 - 3 / math.sqrt(y.size)), fine, most)
-
-
-def amplifies(objective: Objective, before: Point, after: Point) -> bool:
-    """x changed by far more than F(x) did, as it does when an ill-posed fit takes up noise."""
-    gain = objective.norm(after.difference - before.difference) / (objective.signal or 1)
-    return objective.distance(after.x, before.x) > 3 * gain
 
 
 def looks_stuck(objective: Objective, point: Point) -> bool:
@@ -142,11 +139,11 @@ def below_delta(point: Point, delta: float) -> str:
     return ""
 
 
-def on_leap(objective: Objective, looser: Point, point: Point, delta: float) -> str:
+def on_leap(objective: Objective, looser: Level, point: Point, delta: float) -> str:
     """The user's δ stands. But if it is too small, the looser fit was the better one."""
     if not point.residual < looser.residual < SLIGHT_GAIN * delta:
         return ""
-    if point.cost < INFLATED * looser.cost:
+    if point.cost < INFLATED * point.penalty.measure(looser.x).cost:
         return ""
     if (change := objective.distance(point.x, looser.x)) < LEAP:
         return ""
@@ -184,6 +181,14 @@ def on_estimate(objective: Objective, point: Point, unused: float, noise: float)
             "of the model; check the fit, or give delta."
         )
     return found
+
+
+def unproved(optimality: float) -> str:
+    return (
+        f"x could not be shown to be a minimiser: its functional may be {optimality:.1%} above the "
+        "minimum, and further steps gain too little. If the problem is large, give F and the "
+        "transform as sparse matrices, or use fewer unknowns."
+    )
 
 
 def not_sparse(limit: str, p: float) -> str:

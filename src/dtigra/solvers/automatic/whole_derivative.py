@@ -1,51 +1,69 @@
-"""F'(x) as a matrix. It takes many evaluations, so the latest is kept while it serves."""
+"""F'(x) as a matrix. It may take many evaluations, so the latest is kept while it serves."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
-from dtigra.arrays import Vector
-from dtigra.kernels.powers import TINY, norm
+from dtigra.arrays import Matrix, Vector
+from dtigra.kernels.powers import norm
 from dtigra.noise import rms
 from dtigra.operators.adapted import Adapted
 from dtigra.operators.linearisation import Linearisation
-from dtigra.solvers.automatic.point import Point
+from dtigra.penalty import Penalty
+from dtigra.solvers.automatic.convex.system import System, by_columns
 
 STALE = 0.3  # the change of its columns after which a matrix no longer stands in for F'
 
 
 class WholeDerivative:
+    """One for each F. It also remembers what the steps have shown of that F."""
+
     def __init__(self, operator: Adapted) -> None:
         self._domain, self._codomain = operator.domain, operator.codomain
-        self._latest: Vector | None = None
+        self._x: Vector | None = None
+        self._latest: Matrix | None = None
+        self._systems: dict[Penalty, System] = {}
+        self.is_constant = operator.is_affine  # as far as has been seen
+        self.steps = 0  # of first order, which have been taken in its stead
+        self.levels = 0  # that the rule for α has asked for
+        self.has_taken_over = False  # those were too slow, so Newton's method serves from now on
 
-    def renew(self, point: Point, here: Linearisation) -> Vector:
-        """By its rows if they are few, as F'* is exact; else by its columns, which may not be."""
-        rows, columns = point.difference.size, point.x.size
-        if rows <= 2 * columns:
-            ratio = self._domain.weight / self._codomain.weight
-            self._latest = ratio * np.array([here.adjoint(e) for e in np.eye(rows)])
-        else:
-            self._latest = self._with_true_gradient(here.tangents(np.eye(columns)), point)
-        return self._latest
+    def known(self, x: Vector) -> Matrix | None:
+        is_here = self._x is not None and np.array_equal(x, self._x)
+        return self._latest if self.is_constant or is_here else None
 
-    def known(self, point: Point, may_be_stale: bool) -> Vector | None:
-        """The latest, if it gives the gradient at this point too, as it does for a linear F."""
-        if (matrix := self._latest) is None:
+    def keep(self, x: Vector, matrix: Matrix) -> Matrix:
+        self._x, self._latest, self._systems = x, matrix, {}
+        return matrix
+
+    def system(self, penalty: Penalty) -> System:
+        """For the latest matrix."""
+        if penalty not in self._systems:
+            self._systems[penalty] = System(self._latest, penalty)
+        return self._systems[penalty]
+
+    def by_rows(self, here: Linearisation) -> Vector:
+        ratio = self._domain.weight / self._codomain.weight
+        return ratio * by_columns(here.adjoint, self._codomain.size).T
+
+    def by_columns(self, slope: Callable[[Vector], Vector]) -> Vector:
+        return by_columns(slope, self._domain.size)
+
+    def updated(self, difference: Vector, gradient: Vector) -> Vector | None:
+        """The latest, made to give this gradient of the misfit, if that changes it little."""
+        if not isinstance(matrix := self._latest, np.ndarray):
             return None
-        d, error = point.difference, np.abs(self._gradient_error(matrix, point))
-        if (error < 1e-12 * np.abs(d) @ np.abs(matrix) + TINY).all():
-            return matrix
-        if not may_be_stale:
-            return None
-        columns = np.linalg.norm(matrix, axis=0)
-        by_chance = norm(d, 2.0) / math.sqrt(d.size) * np.maximum(columns, np.median(columns))
-        return self._with_true_gradient(matrix, point) if rms(error / by_chance) < STALE else None
+        error, columns = self._error(matrix, difference, gradient), np.linalg.norm(matrix, axis=0)
+        by_chance = norm(difference, 2.0) / math.sqrt(difference.size)
+        by_chance *= np.maximum(columns, np.median(columns))
+        is_fresh = rms(error / by_chance) < STALE
+        return self.with_gradient(matrix, difference, gradient) if is_fresh else None
 
-    def _gradient_error(self, matrix: Vector, point: Point) -> Vector:
-        return point.misfit_gradient / self._codomain.weight - point.difference @ matrix
+    def with_gradient(self, matrix: Vector, difference: Vector, gradient: Vector) -> Vector:
+        """The nearest matrix that gives this gradient of the misfit."""
+        change = np.outer(difference, self._error(matrix, difference, gradient))
+        return np.asarray(matrix + change / (difference @ difference or 1))
 
-    def _with_true_gradient(self, matrix: Vector, point: Point) -> Vector:
-        """The nearest matrix that gives the misfit's gradient."""
-        d = point.difference
-        return np.asarray(matrix + np.outer(d, self._gradient_error(matrix, point)) / (d @ d or 1))
+    def _error(self, matrix: Vector, difference: Vector, gradient: Vector) -> Vector:
+        return gradient / self._codomain.weight - difference @ matrix

@@ -12,11 +12,11 @@ from itertools import count, islice
 
 from dtigra.kernels.powers import norm
 from dtigra.penalty import Smoothing
-from dtigra.solvers.automatic.curvature import with_own_curvature
+from dtigra.solvers.automatic.convex.curvature import with_own_curvature
+from dtigra.solvers.automatic.convex.proximal import steps_in_place
 from dtigra.solvers.automatic.effort import Effort
 from dtigra.solvers.automatic.objective import Objective
 from dtigra.solvers.automatic.point import SLACK, Point
-from dtigra.solvers.automatic.proximal import steps_in_place
 
 ROUND = 4  # steps with one multiplier, at first
 FIRMNESS = 32  # the envelope's curvature over the misfit's, at first
@@ -41,11 +41,15 @@ def split_steps(
     penalty, point = objective.penalty, with_own_curvature(objective, point)
     tolerance, violation = effort.tolerance, effort.violation
     reach, spent, slack = 1, 0, math.inf  # `reach` is the length of a round, over the first
+
+    def is_optimal(each: Point) -> bool:
+        return not each.violation(alpha) > violation
+
     for number in count(1):
         smoothing = Smoothing(point.measure.slopes, _softness(point, alpha, FIRMNESS * reach**2))
-        inner = point._replace(measure=penalty.smoothed(point.x, smoothing))
+        inner = point._replace(measure=penalty.smoothed(point.x, smoothing), proof=None)
         smooth, taken = replace(objective, smoothing=smoothing), 0
-        steps = steps_in_place(smooth, inner, alpha, tolerance, violation)
+        steps = steps_in_place(smooth, inner, alpha, tolerance, is_optimal)
         for new in islice(steps, ROUND * reach):
             inner, taken = new, taken + 1
         point = inner._replace(measure=penalty.measure(inner.x, inner.measure.slopes))
@@ -53,8 +57,9 @@ def split_steps(
         shift = norm(point.measure.slopes - smoothing.multiplier, 2.0)
         gain = alpha * smoothing.softness * shift * shift
         is_close = taken < ROUND * reach and not gain > (tolerance * point.residual) ** 2
-        if is_close and not point.violation(alpha) > violation:
+        if is_close and is_optimal(point):
             return
+        objective.whole.steps += max(0, ROUND - taken)
         if (spent := spent + max(taken, ROUND)) > effort.steps:
             return
         if number % REVIEW == 0:

@@ -1,11 +1,9 @@
-"""Follow the minimiser along α, until its residual meets a goal."""
-
-import math
+"""How an attempt follows the minimiser along α, until its residual meets a goal."""
 
 from dtigra.arrays import Vector
 from dtigra.solvers.automatic.candidate import Candidate, has_collapsed, power_of_two
 from dtigra.solvers.automatic.effort import ROUGH, Effort
-from dtigra.solvers.automatic.first_alpha import first_level
+from dtigra.solvers.automatic.first_alpha import NEGLIGIBLE, first_level
 from dtigra.solvers.automatic.level import minimise
 from dtigra.solvers.automatic.objective import Objective
 from dtigra.solvers.automatic.point import Point
@@ -13,8 +11,6 @@ from dtigra.solvers.automatic.point import Point
 MAX_LEVELS = 200
 MOST_RAISES = 40
 IDLE = 1e-4  # of the residual's square: a penalty below this has no more to give up
-LEAST_RESIDUAL = 0.9  # in units of δ
-NEGLIGIBLE = 2.0**-130
 
 
 def _is_idle(found: Candidate) -> bool:
@@ -85,7 +81,7 @@ def settle(objective: Objective, start: Candidate, goal: float) -> Candidate:
 
 def plain_fit(objective: Objective, x: Vector, goal: float) -> Point:
     """Fit the data with next to no penalty, until the goal is met or the steps only creep."""
-    plain, is_dense = objective.eased(None, objective.penalty.simplest()), objective.is_dense
+    plain, is_dense = objective.eased(None, objective.penalty.simplest), objective.is_dense
     start = first_level(plain, x, goal)
     effort = Effort(1e-4, min(300, 30_000 // x.size) if is_dense else 1000, enough=goal)
     end = minimise(plain, start.point, NEGLIGIBLE * start.alpha, effort)
@@ -100,35 +96,3 @@ def raise_from_fit(objective: Objective, point: Point, goal: float) -> Candidate
     # At this α, no point with a lower functional can miss the goal.
     found = Candidate(point, power_of_two(room / 2 / (point.cost or 1)), True)
     return raise_alpha(objective, raise_alpha(objective, found, goal, ROUGH, 16), goal, ROUGH)
-
-
-def centre(
-    objective: Objective, found: Candidate, delta: float, goal: float, effort: Effort
-) -> Candidate:
-    """Bring the residual between 0.9 δ and the middle of Morozov's band [δ, τδ].
-
-    At the band's upper edge the answer is too smooth, and well below δ it fits the noise.
-    """
-    delta = min(delta, goal / 1.01)
-    least, middle = LEAST_RESIDUAL * delta, (delta + goal) / 2
-    aim = (delta + middle) / 2
-    below = above = None  # the nearest levels on either side
-    tried = [found := found._replace(point=minimise(objective, found.point, found.alpha, effort))]
-    for number in range(8):
-        residual = found.point.residual
-        below, above = (found, above) if residual < least else (below, found)
-        is_enough = number >= 2 and not below and residual <= goal
-        if least <= residual <= middle or is_enough or (residual < least and _is_idle(found)):
-            break
-        factor = 2.0 if below else 0.5
-        if below and above:  # the secant method, on α² and the square of the residual
-            low, high = below.point.residual, above.point.residual
-            share = (aim - low) / (high - low) * (aim + low) / (high + low)
-            ratio = above.alpha / below.alpha
-            factor = math.sqrt(1 + min(0.9, max(0.1, share)) * (ratio * ratio - 1))
-        start = below or found
-        point = minimise(objective, start.point, factor * start.alpha, effort)
-        tried.append(found := Candidate(point, factor * start.alpha, True))
-    fitting = [each for each in tried[::-1] if each.point.residual <= goal] or tried
-    best = min(fitting, key=lambda c: max(0, least - c.point.residual, c.point.residual - middle))
-    return best._replace(fits=best.point.residual <= goal)

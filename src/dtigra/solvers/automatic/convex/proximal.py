@@ -6,7 +6,7 @@ the penalty has the curvature that the proximal step met. Compare the two-metric
 of Gafni and Bertsekas (1984).
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -15,9 +15,11 @@ from dtigra.arrays import Mask, Vector
 from dtigra.kernels.powers import dot
 from dtigra.kernels.two_loop import apply_inverse_hessian
 from dtigra.penalty import Penalty
-from dtigra.solvers.automatic.curvature import curvature_at, with_own_curvature
+from dtigra.solvers.automatic.convex.curvature import curvature_at, with_own_curvature
 from dtigra.solvers.automatic.objective import Objective
 from dtigra.solvers.automatic.point import Curvature, Point
+
+Test = Callable[[Point], bool]
 
 # The penalty governs an unknown if it leaves less than this share of the misfit's own step,
 GOVERNED = 0.03
@@ -111,16 +113,16 @@ def _backtrack(
 
 
 def proximal_steps(
-    objective: Objective, point: Point, alpha: float, tolerance: float, violation: float
+    objective: Objective, point: Point, alpha: float, tolerance: float, is_optimal: Test
 ) -> Iterator[Point]:
-    """Each better point, until both tests of `Effort` are met or only rounding is left."""
+    """Each better point, until one is optimal and within `Effort.tolerance`, or no step gains."""
     return steps_in_place(
-        objective, with_own_curvature(objective, point), alpha, tolerance, violation
+        objective, with_own_curvature(objective, point), alpha, tolerance, is_optimal
     )
 
 
 def steps_in_place(
-    objective: Objective, point: Point, alpha: float, tolerance: float, violation: float
+    objective: Objective, point: Point, alpha: float, tolerance: float, is_optimal: Test
 ) -> Iterator[Point]:
     """`proximal_steps`, which overwrite the point's curvature."""
     known, idle = point.curvature, 0
@@ -129,7 +131,7 @@ def steps_in_place(
         diagonal, allowed = _diagonal(objective, alpha, known), tolerance * point.residual
         z, promise, plain_promise, inverse = _target(point, alpha, known, diagonal)
         is_close = not max(promise, plain_promise) > allowed * allowed
-        if is_close and not point.violation(alpha) > violation:
+        if is_close and is_optimal(point._replace(curvature=known)):
             return
         if not (found := _backtrack(objective, point, alpha, z, promise)):
             return
@@ -142,5 +144,6 @@ def steps_in_place(
         known = known._replace(scale=scale, steps=known.steps + 1)
         idle = 0 if new.functional(alpha) < point.functional(alpha) else idle + 1
         point = new._replace(curvature=known)
+        objective.whole.steps += 1
         objective.progress.step(point, alpha, share)
         yield point
