@@ -12,10 +12,10 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.linalg.lapack import dposv, dpotrf, dtrtri
 
 from dtigra.arrays import Vector
 from dtigra.measured.scatter import jumps, weighted_median
+from dtigra.solvers.automatic.convex.factor import Cholesky
 from dtigra.solvers.damped_newton import box_minimum
 
 LEAST_NOISE = 1e-4  # of the data's height; below it the fit would chase its own discretisation
@@ -98,12 +98,12 @@ def most_growth(residual: Vector, level: Vector) -> float:
 class Posterior(NamedTuple):
     log_evidence: float
     x: Vector
-    upper: Vector  # Cholesky's factor of the inverse of x's covariance
+    precision: Cholesky  # the inverse of x's covariance
 
     @property
     def spread(self) -> Vector:
         """S for which S Sᵀ is x's covariance. It allows for the bias of smoothing (Wahba, 1983)."""
-        return np.asarray(dtrtri(self.upper)[0])
+        return self.precision.spread
 
 
 @dataclass(frozen=True)
@@ -136,17 +136,19 @@ class Linearised:
         matrix, terms = white.T @ white, self.free.size
         matrix[terms:, terms:] += alpha * gram
         matrix[range(terms), range(terms)] += self.free**-2.0
-        upper, has_failed = dpotrf(matrix)
+        precision = Cholesky.of(matrix)
         if x is None:
             x, loose = np.zeros(len(matrix)), self.loose
-            x[loose] = dposv(matrix[loose][:, loose], (data @ white)[loose])[1]
-        if has_failed:
-            return Posterior(-1e12, x, np.diag(np.sqrt(matrix.diagonal())))
+            of_loose = precision if loose.size == x.size else Cholesky.of(matrix[loose][:, loose])
+            if of_loose:
+                x[loose] = of_loose.solve((data @ white)[loose])
+        if not precision:
+            return Posterior(-1e12, x, Cholesky(np.diag(np.sqrt(matrix.diagonal()))))
         rest, c = data - white @ x, x[terms:]
         misfit = rest @ rest + alpha * c @ gram @ c + np.sum((x[:terms] / self.free) ** 2)
-        volume = np.log(upper.diagonal()).sum() + noise.log_volume(deviations)
+        volume = precision.log_root_determinant + noise.log_volume(deviations)
         log_prior += c.size * math.log(alpha) / 2 - self._implausibility(noise)
-        return Posterior(float(log_prior - misfit / 2 - volume), x, upper)
+        return Posterior(float(log_prior - misfit / 2 - volume), x, precision)
 
     def score(
         self, at: Posterior, alpha: float, noises: list[Noise], step: float
