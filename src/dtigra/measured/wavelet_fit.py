@@ -106,7 +106,8 @@ def fit_wavelets(data: Data, options: Options, method: Choice, report: Report) -
 
     f, level = model.f(result.x), problem.delta * y_unit
     records = [record._replace(x=_sign(f) * record.x) for record in records]
-    basis, rule = f"{options.wavelet or USUAL_WAVELET} wavelets", "the discrepancy principle"
+    basis = f"{options.wavelet or USUAL_WAVELET} wavelets"
+    rule = "the predicted error" if method.name == "solve" else "the discrepancy principle"
     return Estimate(
         s=samples.onset + samples.spacing * samples.positions,
         y=y,

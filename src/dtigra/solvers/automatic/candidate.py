@@ -13,18 +13,20 @@ class Candidate(NamedTuple):
     point: Point
     alpha: float
     fits: bool  # it meets the goal that it was made for
-    best: Level | None = None  # of its path, once the rule has chosen α
+    best_level: Level | None = None  # of its path, once the rule has chosen α
     looser: Level | None = None  # as for `ChosenAlpha`
     plateau: "Candidate | None" = None  # the end of the path from which a fit has leapt here
     is_polished: bool = False  # it is the last word on its valley
 
     @property
     def unused(self) -> float:
-        return unused_by(self.best, self.point.difference.size) if self.best else 1.0
+        level, size = self.best_level, self.point.difference.size
+        return unused_by(level, size) if level else 1.0
 
     @property
     def noise(self) -> float:
-        return noise_in(self.best, self.point.difference.size) if self.best else self.point.residual
+        level, size = self.best_level, self.point.difference.size
+        return noise_in(level, size) if level else self.point.residual
 
 
 def power_of_two(alpha: float) -> float:

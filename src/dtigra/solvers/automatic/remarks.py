@@ -13,8 +13,10 @@ from dtigra.solvers.automatic.linear_model import linear_model
 from dtigra.solvers.automatic.objective import Objective
 from dtigra.solvers.automatic.requests import GivenDelta, GivenNeither, Request
 
+SMALLER = 0.95  # of the visible noise: a δ below this may be too small
 PLAUSIBLE = 0.8  # of δ: if so much noise is visible, no evaluation goes into doubting δ
 GLANCE = Effort(tolerance=0.3, steps=8)  # it takes no step if there is little to gain
+IN_USE = 1e-3  # of the largest value that the penalty sees
 FAR_BELOW = 16  # the factor in α at which to look whether δ is too large
 
 
@@ -29,12 +31,14 @@ def on_delta(objective: Objective, request: Request, found: Candidate) -> str:
     if not isinstance(request, GivenDelta):
         return ""
     visible, delta = request.visible, request.delta
-    is_below = found.point.residual < visible.least and delta < 0.95 * visible.likely
+    is_below = found.point.residual < visible.least and delta < SMALLER * visible.likely
     if is_below and found.noise > visible.least:
         return verdict.below_noise(objective, visible.likely)
     if found.looser and (words := verdict.on_leap(objective, found.looser, found.point, delta)):
         return words
-    if visible.likely > PLAUSIBLE * delta or (found.best or found.point).residual > delta:
+    if visible.likely > PLAUSIBLE * delta:
+        return ""
+    if (found.best_level or found.point).residual > delta:  # the score did not want a closer fit
         return ""
     noise = _noise_far_below(objective, found, delta)
     return "" if noise is None else verdict.delta_too_large(noise, delta)
@@ -44,7 +48,7 @@ def _noise_far_below(objective: Objective, found: Candidate, delta: float) -> fl
     """How far a fit at a much smaller α would miss new data, if that is plainly below δ."""
     size, point, alpha = objective.data.size, found.point, found.alpha / FAR_BELOW
     sizes = point.penalty.moduli(point.penalty.values(point.x))
-    in_use = np.count_nonzero(sizes > 1e-3 * sizes.max())
+    in_use = np.count_nonzero(sizes > IN_USE * sizes.max())
     is_crowded = point.p < 2 and size < objective.unknowns and 3 * in_use > size
     if size < verdict.FEW_DATA or is_crowded or not alpha:  # the score would say nothing
         return None

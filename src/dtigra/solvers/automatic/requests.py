@@ -95,7 +95,7 @@ class Request(ABC):
         """The minimiser in this valley at the α of the answer."""
 
     def _by_rule(self, rule: Rule, objective: Objective, found: Candidate) -> Candidate:
-        if not found.best and found.alpha and found.point.residual < math.inf:
+        if not found.best_level and found.alpha and found.point.residual < math.inf:
             found = chosen_by(rule, objective, found, self.goal)
         return found._replace(fits=self.accepts(found.point))
 
@@ -172,7 +172,7 @@ class GivenDelta(Request):
 
 class GivenNeither(Request):
     def settle(self, objective: Objective, start: Candidate) -> Candidate:
-        found = self.choose(objective, start._replace(best=None))
+        found = self.choose(objective, start._replace(best_level=None))
         return found._replace(fits=verdict.leaves_noise(objective, found.point))
 
     def after_fit(self, objective: Objective, point: Point) -> Candidate:

@@ -74,7 +74,7 @@ def _refined(terrain: Terrain, plan: Plan, request: Request, findings: Findings)
         return request.choose(objective, found)
 
     best = refine(best) if best.is_polished else request.choose(objective, best)
-    if not best.fits and best.best:  # it has shown the noise
+    if not best.fits and best.best_level:  # it has shown the noise
         return [best]
     others[: REFINED - 1] = map(refine, others[: REFINED - 1])
     return [best, *others]
@@ -87,7 +87,7 @@ def _beside_zero(terrain: Terrain, request: Request, x0: Vector | None) -> Itera
     yield Answer(zero, Status.CONVERGED, words)
     if objective.signal > BAND * goal > 0 and terrain.is_convex:
         *_, answer = _searched(terrain, request, x0)
-        best, noise = answer.found.best, (request.delta, request.tau)
+        best, noise = answer.found.best_level, (request.delta, request.tau)
         if best and beats_zero(best, objective.data.size, objective.signal, *noise):
             yield answer
         return

@@ -5,7 +5,6 @@ import math
 from dtigra.arrays import Vector
 from dtigra.solvers.automatic import continuation, starts, verdict
 from dtigra.solvers.automatic.alpha.freedom import Freedom
-from dtigra.solvers.automatic.alpha.rules import BAND
 from dtigra.solvers.automatic.candidate import Candidate
 from dtigra.solvers.automatic.effort import PROVED, ROUGH
 from dtigra.solvers.automatic.first_alpha import first_level
@@ -17,6 +16,7 @@ from dtigra.solvers.automatic.requests import Request
 
 MOST_MODELS = 60  # in one attempt
 CAUTION = 0.3  # a linear model is not asked for less than this share of the present residual
+KEPT = 0.7  # of τδ: α is kept from one model to the next, unless the residual falls below this
 HALVINGS = 4  # of α from one model to the next
 STEEP = 0.5  # while a careful step leaves less of the residual, the path has further to go
 SLOW = 0.8  # if it leaves more, α may leap, as it must to cross a plateau
@@ -81,7 +81,7 @@ def _choose(model: Objective, start: Candidate, request: Request, is_calm: bool)
         held = start._replace(point=minimise_model(model, start.point, start.alpha))
         has_come_to_fit = request.goal > 0 and request.accepts(held.point)
         held = held._replace(fits=start.fits or has_come_to_fit)
-        is_in_band = BAND * BAND * request.goal <= held.point.residual
+        is_in_band = KEPT * request.goal <= held.point.residual
         if (is_in_band and request.accepts(held.point)) or not held.fits:
             return held
     residual = start.point.residual
@@ -113,11 +113,10 @@ def _first_level(model: Objective, start: Candidate, request: Request) -> Candid
     if start.alpha:
         return Candidate(point, start.alpha, False)
     x = point.x if point.x.any() else starts.sized(model, next(starts.directions(model, point)))
-    return first_level(
-        model,
-        x,
-        max(request.aim, request.noise, CAUTION * point.residual * model.penalty.spares_some),
-    )
+    goal = max(request.aim, request.noise)
+    if model.penalty.spares_some:  # then a fit finds the first α, and it must not go far
+        goal = max(goal, CAUTION * point.residual)
+    return first_level(model, x, goal)
 
 
 def _on_the_way(model: Objective, found: Candidate) -> Candidate:
