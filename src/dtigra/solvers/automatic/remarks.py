@@ -13,7 +13,6 @@ from dtigra.solvers.automatic.linear_model import linear_model
 from dtigra.solvers.automatic.objective import Objective
 from dtigra.solvers.automatic.requests import GivenDelta, GivenNeither, Request
 
-SMALLER = 0.95  # of the visible noise: a δ below this may be too small
 PLAUSIBLE = 0.8  # of δ: if so much noise is visible, no evaluation goes into doubting δ
 GLANCE = Effort(tolerance=0.3, steps=8)  # it takes no step if there is little to gain
 IN_USE = 1e-3  # of the largest value that the penalty sees
@@ -31,7 +30,7 @@ def on_delta(objective: Objective, request: Request, found: Candidate) -> str:
     if not isinstance(request, GivenDelta):
         return ""
     visible, delta = request.visible, request.delta
-    is_below = found.point.residual < visible.least and delta < SMALLER * visible.likely
+    is_below = max(found.point.residual, delta) < visible.least
     if is_below and found.noise > visible.least:
         return verdict.below_noise(objective, visible.likely)
     if found.looser and (words := verdict.on_leap(objective, found.looser, found.point, delta)):

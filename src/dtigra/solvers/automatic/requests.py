@@ -164,9 +164,9 @@ class GivenDelta(Request):
         return lower._replace(plateau=found.plateau)
 
     def choose(self, objective: Objective, found: Candidate) -> Candidate:
-        rule = partial(
-            rules.with_delta, delta=self.delta, tau=self.tau, visible=self.visible.likely
-        )
+        # Noise that seems a little above the goal neither bears δ out nor belies it.
+        visible = self.visible.likely if self.visible.likely <= self.goal else self.suspected
+        rule = partial(rules.with_delta, delta=self.delta, tau=self.tau, visible=visible)
         return self._by_rule(rule, objective, found)
 
 

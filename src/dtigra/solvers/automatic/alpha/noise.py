@@ -67,7 +67,7 @@ class Watch:
         """It predicts the data worse than the best, and spoils x."""
         path, goal, visible = self._path, self._goal, self._visible
         rise = (self._score(level) - self._score(best)) / standard_error(best)
-        if not (rise > 1 and best.residual < NOISY * path.signal):
+        if not (rise > 1 and goal < best.residual < NOISY * path.signal):
             return False
         change = _change(best.x, level.x)
         if change > RUINED and _change(path.effects * best.x, path.effects * level.x) > RUINED:
