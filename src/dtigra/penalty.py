@@ -5,7 +5,7 @@ A complex value is a pair of entries, which share its weight and its modulus.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -123,6 +123,11 @@ class Penalty:
             return Measure(dot(own, values), own, self._dual(own))
         slack = float(np.abs(self._by_pairs((own - slopes) * values)).sum())
         return Measure(dot(own, values), slopes, self._dual(slopes), slack)
+
+    def cost_of_errors(self, errors: Vector) -> float:
+        """About `Measure.cost` for errors of these sizes, in an x that would cost nothing."""
+        signs = np.random.default_rng(0).choice([-1.0, 1.0], errors.size)
+        return replace(self, prior=None).measure(signs * errors).cost
 
     def smoothed(self, x: Vector, smoothing: Smoothing) -> Measure:
         """The least of penalty(s) + ‖s - t‖² / 2μ over s, for the shifted values t."""

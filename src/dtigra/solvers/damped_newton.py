@@ -42,7 +42,8 @@ def box_minimum(matrix: Vector, pull: Vector, low: Vector, high: Vector) -> Vect
 def _bounded_step(triangle: Vector, brakes: Vector, room: Bounds) -> Vector:
     """The h within `room` that minimises ‖triangle · (h, 1)‖² + ‖brakes h‖²."""
     normal = triangle[:, :-1].T @ triangle
-    matrix = normal[:, :-1] + np.diag(brakes**2 + 1e-14 * normal.diagonal())  # never singular
+    ridge = (brakes**2 + 1e-14 * normal.diagonal()).clip(min=1e-300)  # so it is never singular
+    matrix = normal[:, :-1] + np.diag(ridge)
     return box_minimum(matrix, -normal[:, -1], *room).clip(*room)
 
 

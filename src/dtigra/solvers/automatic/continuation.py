@@ -18,9 +18,8 @@ def _is_idle(found: Candidate) -> bool:
     point, penalty = found.point, found.point.penalty
     if not penalty.spares_some:  # then x is never zero here, as zero does not fit
         return False
-    if penalty.transform and penalty.p == 1:  # where x has a jump, its slope is the weight
-        weights = 1.0 if penalty.weights is None else penalty.weights
-        return bool((penalty.moduli(point.measure.slopes) <= 0.9 * weights).all())
+    if penalty.transform and penalty.p == 1:
+        return point.is_unseen
     return found.alpha * point.cost < IDLE * point.residual * point.residual
 
 

@@ -16,7 +16,7 @@ class Effort(NamedTuple):
     @property
     def newton_tolerance(self) -> float:
         """Newton's method gains digits for little. Its df needs some, and its zeros need more."""
-        return 1e-6 if self.excess > PROVED else 1e-8
+        return 1e-6 if self.excess > PROVED else 1e-9
 
 
 IN_WINDOW = Effort(tolerance=0.1, steps=50)

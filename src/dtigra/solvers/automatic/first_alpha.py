@@ -9,6 +9,7 @@ from dtigra.solvers.automatic.objective import Objective
 
 NEGLIGIBLE = 2.0**-130  # of a first α
 ABOVE = 4  # a fit without penalty is rougher than the answer, and a path is cheaper from above
+ROUNDED = 1e-9  # of x: a fit that costs less than such errors would give an α that magnifies them
 LOOK = 20  # steps without penalty
 
 
@@ -26,6 +27,5 @@ def first_level(objective: Objective, x: Vector, goal: float) -> Candidate:
     if point.residual > goal:
         point = by_steps(plain, point, NEGLIGIBLE * guess / (point.cost or 1), effort, LOOK)
     point = point.under(objective.penalty)._replace(curvature=None)
-    return Candidate(
-        point, power_of_two(ABOVE * max(point.residual, goal) ** 2 / (point.cost or 1)), False
-    )
+    cost = max(point.cost, objective.penalty.cost_of_errors(ROUNDED * point.x)) or 1
+    return Candidate(point, power_of_two(ABOVE * max(point.residual, goal) ** 2 / cost), False)

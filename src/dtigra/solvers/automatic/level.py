@@ -40,7 +40,7 @@ def _convex_minimum(objective: Objective, point: Point, alpha: float, effort: Ef
     if is_done:
         return point
     point = by_newton(objective, point, alpha, effort.newton_tolerance)
-    is_pointed = point.p < 2 and not point.penalty.transform
+    is_pointed = 1 < point.p < 2 and not point.penalty.transform
     if is_pointed and point.violation(alpha) > effort.violation:
         # A tiny unknown adds nothing to Φ_α, so it may still have the wrong slope.
         point = by_steps(objective, point, alpha, effort, FINISH)._replace(proof=point.proof)

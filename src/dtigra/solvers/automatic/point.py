@@ -13,6 +13,8 @@ from dtigra.solvers.automatic.alpha.levels import EXACT
 
 FEW_UNKNOWNS = 16  # up to here, the whole of F'(x) is cheap
 FREE_SLOPE = 0.01  # of the misfit's steepest: what stands for the penalty's slope where it has none
+INSIDE = 0.9  # of its weight: a smaller slope belongs to a value of 0
+ROUNDING = 1e-14  # of x
 SLACK = 3  # the share of Φ_α that wrong slopes hide counts so many times as a violation
 
 
@@ -29,7 +31,6 @@ class Curvature(NamedTuple):
     """What is known of the misfit's Hessian. It holds for any α, so a level passes it on."""
 
     anchor: Vector  # the x at which the columns were estimated
-    anchored: int  # the steps by then
     estimate: Columns
     scale: float  # the columns times this stand for the diagonal
     moves: Vector  # the latest steps, one in each row
@@ -69,6 +70,18 @@ class Point(NamedTuple):
     def cost(self) -> float:
         """p times the penalty, which for the paper's is ‖x‖_p^p."""
         return self.measure.cost
+
+    @property
+    def is_unseen(self) -> bool:
+        """x lies in the null space of the penalty, as far as rounding and a minimiser can tell."""
+        penalty = self.penalty
+        if not penalty.transform or not self.cost:
+            return not self.cost
+        if penalty.p == 1:  # where x has a kink, its slope is the weight
+            weights = 1.0 if penalty.weights is None else penalty.weights
+            if (penalty.moduli(self.measure.slopes) <= INSIDE * weights).all():
+                return True
+        return self.cost <= penalty.cost_of_errors(ROUNDING * self.x)
 
     def under(self, penalty: Penalty) -> "Point":
         return self._replace(penalty=penalty, measure=penalty.measure(self.x), proof=None)

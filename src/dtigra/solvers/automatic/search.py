@@ -7,7 +7,7 @@ from typing import NamedTuple
 from dtigra.arrays import Vector
 from dtigra.solvers.automatic import remarks, verdict
 from dtigra.solvers.automatic.alpha.levels import EXACT
-from dtigra.solvers.automatic.alpha.rules import BAND, beats_zero
+from dtigra.solvers.automatic.alpha.rules import beats_zero, least_sought
 from dtigra.solvers.automatic.attempts import Attempts
 from dtigra.solvers.automatic.budget import OutOfBudget
 from dtigra.solvers.automatic.candidate import Candidate
@@ -85,7 +85,7 @@ def _beside_zero(terrain: Terrain, request: Request, x0: Vector | None) -> Itera
     objective, zero, goal = terrain.objective, Candidate(terrain.zero, 0.0, True), request.goal
     words = _joined(verdict.on_zero(objective, goal), remarks.on_residual(objective, request, zero))
     yield Answer(zero, Status.CONVERGED, words)
-    if objective.signal > BAND * goal > 0 and terrain.is_convex:
+    if objective.signal > least_sought(request.delta, request.tau) > 0 and terrain.is_convex:
         *_, answer = _searched(terrain, request, x0)
         best, noise = answer.found.best_level, (request.delta, request.tau)
         if best and beats_zero(best, objective.data.size, objective.signal, *noise):

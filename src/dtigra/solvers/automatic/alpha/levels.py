@@ -24,6 +24,10 @@ class Level(Protocol):
     @property
     def residual(self) -> float: ...
     @property
+    def penalty(self) -> float:
+        """Without α. It is 0 if x lies where the penalty does not see it."""
+
+    @property
     def freedom(self) -> float: ...
 
 
@@ -32,10 +36,6 @@ class Path(Protocol):
     signal: float  # the norm of what the data have to explain
     first: float  # the α at which to begin
     most_freedom: float  # of any level
-
-    @property
-    def effects(self) -> Vector:
-        """About what a unit of each unknown does to the data."""
 
     def at(self, alpha: float) -> Level: ...
 
@@ -66,10 +66,18 @@ def upwards(path: Path, level: Level) -> Iterator[Level]:
     for number in range(MOST_LEVELS):
         lower, level = level, path.at((STRIDE if number else 2) * level.alpha)
         yield level
-        if level.residual == math.inf:
+        if level.residual == math.inf or is_spent(path, level, lower):
             return
-        if _gain(path, level, lower) < SPENT and level.residual > EXACT * path.signal:
-            return
+
+
+def is_spent(path: Path, level: Level, lower: Level) -> bool:
+    """The penalty has taken all that it can from the fit. At a tiny α it has not yet begun."""
+    if not _gain(path, level, lower) < SPENT:
+        return False
+    if level.penalty <= lower.penalty / 2:
+        return True
+    # Only bounds can keep the penalty so high.
+    return level.alpha * level.penalty > 2 * max(level.residual, EXACT * path.signal) * path.signal
 
 
 def _gain(path: Path, upper: Level, lower: Level) -> float:

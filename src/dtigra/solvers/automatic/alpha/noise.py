@@ -7,7 +7,6 @@ leaves the rest of x alone.
 import math
 from itertools import chain
 
-from dtigra.arrays import Vector
 from dtigra.kernels.powers import norm
 from dtigra.solvers.automatic.alpha.levels import Level, Path, upwards
 from dtigra.solvers.automatic.alpha.score import PLAINLY, Scoring, is_telling, standard_error
@@ -69,9 +68,9 @@ class Watch:
         rise = (self._score(level) - self._score(best)) / standard_error(best)
         if not (rise > 1 and goal < best.residual < NOISY * path.signal):
             return False
-        change = _change(best.x, level.x)
-        if change > RUINED and _change(path.effects * best.x, path.effects * level.x) > RUINED:
-            return True  # whatever the units of x
+        change = norm(level.x - best.x, 2.0) / (norm(best.x, 2.0) or math.inf)
+        if change > RUINED and rise > PLAINLY and is_telling(level, path.size):
+            return True
         change_of_fit = math.sqrt(max(0.0, best.residual**2 - level.residual**2)) / path.signal
         if not change > AMPLIFIED * change_of_fit:
             return False
@@ -81,7 +80,3 @@ class Watch:
         if not is_telling(level, path.size) or best.residual >= MISJUDGED * goal:
             return False
         return level.residual <= goal or rise > PLAINLY
-
-
-def _change(x: Vector, other: Vector) -> float:
-    return norm(other - x, 2.0) / (norm(x, 2.0) or math.inf)

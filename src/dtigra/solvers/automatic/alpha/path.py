@@ -3,14 +3,10 @@
 import math
 from functools import cached_property
 
-import numpy as np
-
-from dtigra.arrays import Vector
 from dtigra.solvers.automatic.alpha.freedom import Freedom
 from dtigra.solvers.automatic.alpha.score import STRICTNESS
 from dtigra.solvers.automatic.candidate import Candidate, has_collapsed
 from dtigra.solvers.automatic.continuation import plain_fit
-from dtigra.solvers.automatic.convex.curvature import columns_at
 from dtigra.solvers.automatic.effort import RATING
 from dtigra.solvers.automatic.level import minimise
 from dtigra.solvers.automatic.objective import Objective
@@ -25,6 +21,10 @@ class SolvedLevel:
     @property
     def point(self) -> Point:
         return self._path.warm(self._point)
+
+    @cached_property
+    def penalty(self) -> float:
+        return 0.0 if self._point.is_unseen else self._point.cost / self._point.p
 
     @cached_property
     def freedom(self) -> float:
@@ -69,10 +69,6 @@ class SolvedPath:
             closest = self._reached = plain_fit(self.objective, closest.x, residual)
             self._is_at_its_end = closest.residual > residual
         return closest.residual <= residual
-
-    @cached_property
-    def effects(self) -> Vector:
-        return np.sqrt(columns_at(self.objective, self._reached.x).sizes)
 
 
 def _remoteness(known: float, alpha: float) -> float:

@@ -1,8 +1,9 @@
 """The rule for α, as a pure function of a path.
 
 1. Find the α with the least score, to a factor of 2. Its fit would predict new data best.
-2. Too small an α harms x sooner than it harms the fit. So of that α and its next three doublings,
-   take the one at which x changes least (the quasi-optimality of Tikhonov and Glasko, 1965).
+2. Too small an α harms x sooner than it harms the fit. So double it three times, or for as
+   long as the score stays as good, and take the α at which x changes least. That is the
+   quasi-optimality of Tikhonov and Glasko (1965).
 
 Only a residual of at most τδ counts. δ is given up if no α reaches it, or if x would take up noise
 on the way. Noise that shows in the data then stands in for it. Or else the fit with the least score
@@ -14,14 +15,24 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from dtigra.kernels.powers import norm
-from dtigra.solvers.automatic.alpha.levels import EXACT, Level, Path, downwards, upwards
+from dtigra.solvers.automatic.alpha.levels import (
+    EXACT,
+    SPENT,
+    STRIDE,
+    Level,
+    Path,
+    downwards,
+    is_spent,
+    upwards,
+)
 from dtigra.solvers.automatic.alpha.noise import Watch
 from dtigra.solvers.automatic.alpha.score import PLAINLY, STRICTNESS, Scoring, is_telling, noise_in
 
 DOUBLINGS = 3
 TAU = 1.1  # for the noise that stands in for δ
-BAND = 0.82  # of τδ: no residual below this is sought
+BAND = 0.86  # of √τ δ: no residual below this is sought, which for the usual τ is 0.9 δ
 AIMS = 4  # the most tries to bring the residual up to that
+RETREATS = 20  # the most strides back from an α that is larger than it need be
 BELIED = 1.5  # times δ: a fit that shows more noise belies it
 ROUNDING = 1e-15  # of the signal: a δ below this stands for exact data
 UNEXPLAINED = 0.5  # of the signal: a fit that leaves more has not yet begun
@@ -41,7 +52,7 @@ def with_delta(path: Path, delta: float, tau: float, visible: float = 0.0) -> Ch
     """`visible` is the noise that shows in the data themselves, or 0."""
     goal = tau * delta
     is_exact = goal <= ROUNDING * path.signal
-    least_residual = EXACT * path.signal if is_exact else BAND * goal
+    least_residual = EXACT * path.signal if is_exact else least_sought(delta, tau)
     watch = Watch(path, goal, visible)
     for level in downwards(path, path.at(path.first), least_residual):
         if watch.sees_noise_in(level):
@@ -54,9 +65,13 @@ def with_delta(path: Path, delta: float, tau: float, visible: float = 0.0) -> Ch
     return _chosen(path, Scoring.without_delta(path), watch.best())
 
 
+def least_sought(delta: float, tau: float) -> float:
+    return BAND * math.sqrt(tau) * delta
+
+
 def beats_zero(best: Level, size: int, signal: float, delta: float, tau: float) -> bool:
     """Among many data, a plain signal can hide within τδ."""
-    score = Scoring(size, delta, BAND * tau * delta)
+    score = Scoring(size, delta, least_sought(delta, tau))
     return score.bar([best], PLAINLY) < score.of(signal, 0)
 
 
@@ -71,17 +86,22 @@ def _within_goal(path: Path, score: Scoring, start: Level) -> ChosenAlpha:
 
 
 def _chosen(path: Path, score: Scoring, start: Level) -> ChosenAlpha:
-    best = _with_least_score(path, score, start)
-    if score.delta and best.residual < score.least_residual:
-        return ChosenAlpha(_loosened(path, score, best).alpha, best)
-    if not score.least_residual < best.residual < math.inf:
-        return ChosenAlpha(best.alpha, best)
-    most_residual = score.most_residual if score.delta else TAU * noise_in(best, path.size)
-    return ChosenAlpha(_steadiest(path, best, most_residual).alpha, best)
+    best, as_good = _with_least_score(path, score, start)
+    if not EXACT * path.signal < best.residual < math.inf and not score.delta:
+        level = best
+    elif best.residual < score.least_residual:
+        level = _loosened(path, score, best)
+    else:
+        most_residual = score.most_residual if score.delta else TAU * noise_in(best, path.size)
+        level = _steadiest(path, best, max(as_good, 2**DOUBLINGS * best.alpha), most_residual)
+    return ChosenAlpha(_lowest_alike(path, level).alpha, best)
 
 
-def _with_least_score(path: Path, score: Scoring, start: Level) -> Level:
-    """Go down and then up until the score has clearly risen, and look closer between."""
+def _with_least_score(path: Path, score: Scoring, start: Level) -> tuple[Level, float]:
+    """Go down and then up until the score has clearly risen, and look closer between.
+
+    Also the largest α met whose score is within a standard error of the least.
+    """
     levels = []
     for level in downwards(path, start, score.least_residual):
         levels.append(level)
@@ -96,7 +116,7 @@ def _with_least_score(path: Path, score: Scoring, start: Level) -> Level:
         inside = [alpha for alpha in beside if levels[-1].alpha < alpha < levels[0].alpha]
         better = min([best, *map(path.at, inside)], key=lambda each: (score(each), -each.alpha))
         if better is best:
-            return best
+            return best, max(e.alpha for e in [best, *levels] if not score(e) > score.bar([best]))
         best = better
 
 
@@ -127,10 +147,12 @@ def _is_high_enough(score: Scoring, levels: list[Level]) -> bool:
     return bool(score.delta) or (is_telling(top, score.size) and score(top) > score(levels[1]))
 
 
-def _steadiest(path: Path, best: Level, most_residual: float) -> Level:
+def _steadiest(path: Path, best: Level, most_alpha: float, most_residual: float) -> Level:
+    """A level that the penalty has flattened altogether is steady, but that says nothing."""
     levels = [best]
-    for _ in range(DOUBLINGS):
-        if not (higher := path.at(2 * levels[-1].alpha)).residual <= most_residual:
+    while levels[-1].penalty and levels[-1].alpha < most_alpha:
+        higher = path.at(2 * levels[-1].alpha)
+        if not (higher.penalty and higher.residual <= most_residual):
             break
         levels.append(higher)
 
@@ -141,14 +163,26 @@ def _steadiest(path: Path, best: Level, most_residual: float) -> Level:
     return min(levels, key=change) if len(levels) > 1 else best
 
 
+def _lowest_alike(path: Path, level: Level) -> Level:
+    """Once x costs nothing, a larger α would only magnify its rounding."""
+    for _ in range(RETREATS):
+        if not level.alpha * level.penalty <= SPENT * level.residual**2 / path.size < math.inf:
+            break
+        if not is_spent(path, level, lower := path.at(level.alpha / STRIDE)):
+            break
+        level = lower
+    return level
+
+
 def _loosened(path: Path, score: Scoring, level: Level) -> Level:
     """The residual may fall so steeply that one doubling leaps over all that is sought."""
+    least, goal = score.least_residual, score.most_residual
+    most = min(goal, ((score.delta or goal) + goal) / 2)
     higher = path.at(2 * level.alpha)
-    wanted = (3 * score.least_residual + score.most_residual) / 4
     for _ in range(AIMS):
-        if score.allows(higher) or not level.residual < score.least_residual:
+        if higher.residual <= most or level.residual >= least:
             break
-        share = (wanted - level.residual) / (higher.residual - level.residual) or 1 / 2
-        between = path.at(level.alpha + share * (higher.alpha - level.alpha))
-        level, higher = (between, higher) if score.allows(between) else (level, between)
-    return higher if score.allows(higher) else level
+        share = ((least + most) / 2 - level.residual) / (higher.residual - level.residual)
+        between = path.at(level.alpha + (share or 1 / 2) * (higher.alpha - level.alpha))
+        level, higher = (between, higher) if between.residual <= most else (level, between)
+    return higher if higher.residual <= most else level

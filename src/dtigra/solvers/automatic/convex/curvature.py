@@ -55,13 +55,14 @@ def _memory(objective: Objective) -> int:
 
 
 def curvature_at(objective: Objective, x: Vector, known: Curvature | None) -> Curvature:
-    """The more steps rest on the columns, the more probes they are worth."""
+    """The columns of a linear F stay, so the more steps rest on them, the more probes they get."""
     if known is None:
         rows = np.empty((_memory(objective), x.size))
-        return Curvature(x, 0, columns_at(objective, x), 1.0, rows, rows, 0)
-    if not objective.is_linear and norm(x - known.anchor, 2.0) > MOVED * norm(x, 2.0):
-        return known._replace(anchor=x, anchored=known.steps, estimate=columns_at(objective, x))
-    is_due = known.steps - known.anchored >= STEPS_FOR_A_PROBE * known.estimate.probes
+        return Curvature(x, columns_at(objective, x), 1.0, rows, rows, 0)
+    if not objective.is_linear:
+        has_moved = norm(x - known.anchor, 2.0) > MOVED * norm(x, 2.0)
+        return known._replace(anchor=x, estimate=columns_at(objective, x)) if has_moved else known
+    is_due = known.steps >= STEPS_FOR_A_PROBE * known.estimate.probes
     if is_due and not known.estimate.is_final:
         return known._replace(estimate=_refined(objective, x, known.estimate))
     return known

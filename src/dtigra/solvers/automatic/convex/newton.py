@@ -38,6 +38,7 @@ WIDEST_MARGIN = 0.25  # of the room between two bounds, by which the start is mo
 WIDEST_GAP = 0.5  # of Φ: beyond it, digits cancel in the dual's value
 MEETING = 0.5  # a trial that takes this share of the room to a bound is headed for the bound,
 FADING = 0.25  # and one that takes this share of a t is headed for the kink
+FOR_ZEROS = 1e-6  # of Φ: what exact zeros may cost, if no landing meets the tolerance
 STALLED = 0.9  # a step that leaves this share of the gap has met rounding,
 SPENT = 1e-8  # if the products are below this share of Φ. Before, a landing may just be poor.
 
@@ -293,7 +294,8 @@ def minimum(
             ahead = here.advanced(factor, trial)
             if not ahead.is_finite:
                 break
-    if (1 + tolerance) * here.functional + at.rounding(here.x) < least:  # no landing was as good
+    allowed = max(tolerance, FOR_ZEROS if at.p == 1 else 0.0)
+    if (1 + allowed) * here.functional + at.rounding(here.x) < least:  # no landing was as good
         x = here.x
     lower = at.unit**2 * (lower + at.rounding(x))
     return Proved(at.whole(x), here.slopes(alpha), lower, partial(_freedom, here))

@@ -66,4 +66,4 @@ def split_steps(
             before, slack = slack, point.measure.slack
             is_in_the_way = SLACK * alpha * slack > violation * point.functional(alpha)
             if is_in_the_way and slack > FALLEN * before:
-                reach *= 2
+                reach = min(2 * reach, effort.steps)
