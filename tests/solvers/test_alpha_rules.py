@@ -26,6 +26,10 @@ class Level:
     is_rated: bool = False
 
     @property
+    def penalty(self):
+        return self.x @ self.x / 2
+
+    @property
     def freedom(self):
         self.is_rated = True
         return self.df

@@ -302,14 +302,14 @@ def test_few_evaluations_of_an_image_go_to_alphas_far_above_the_answer():
         calls.append(None)
         return ndimage.gaussian_filter(image, 1.5, mode="constant")
 
-    noise = 0.02 * white(0, truth.shape)
+    noise = 0.003 * white(0, truth.shape)
     F, data = FunctionOperator(blur, lambda _, r: blur(r), truth.shape), blur(truth) + noise
     problem = Problem(F, data, norm(noise), 1, transform=Differences(truth.shape))
     result = solve(problem, callback=lambda point: spent.append((point.alpha, len(calls))))
     alphas, counts = np.transpose(spent)
     assert_is_minimiser(problem, result, truth)
-    assert error(result.x, truth) < 0.06
-    assert np.diff(counts, prepend=0)[alphas > 10 * result.alpha].sum() < 0.4 * result.evaluations
+    assert error(result.x, truth) < 0.03
+    assert np.diff(counts, prepend=0)[alphas > 10 * result.alpha].sum() < 0.2 * result.evaluations
 
 
 # An F that only seems to be affine
