@@ -282,12 +282,22 @@ def test_a_delta_that_no_alpha_reaches_is_given_up(kind, share):
 
 
 def test_a_delta_far_too_small_is_given_up_though_a_square_matrix_reaches_it():
-    """In a basis that mixes the singular vectors, all unknowns have the same effect."""
-    for seed in SEEDS:
-        path = severe(seed, m=60, n=60)
-        mixed = SimpleNamespace(**vars(path), at=path.at, can_reach=path.can_reach)
-        mixed.effects = np.ones(60)
-        assert with_delta(mixed, 0.1 * path.delta, 1.1).alpha == without_delta(path).alpha
+    for seed, size in product(SEEDS, [30, 60]):
+        path = severe(seed, m=size, n=size)
+        assert with_delta(path, 0.1 * path.delta, 1.1).alpha == without_delta(path).alpha
+
+
+def test_a_delta_that_is_a_little_too_small_does_not_cross_a_flat_score():
+    """The score lets a large value of the noise pass for signal, eight doublings further down."""
+    path = severe(14)
+    for share in (0.97, 0.94):
+        assert path.regret(with_delta(path, share * path.delta, 1.1).alpha) < 1.5
+
+
+@each_kind
+def test_the_way_up_does_not_end_where_alpha_has_no_effect_yet(kind):
+    low, usual = replace(kind(0), first=2.0**-40), kind(0)
+    assert without_delta(low).alpha == without_delta(usual).alpha
 
 
 def test_a_delta_that_only_a_spoilt_x_reaches_is_given_up():

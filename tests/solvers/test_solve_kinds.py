@@ -346,3 +346,51 @@ def test_a_model_that_bends_only_far_out_ends_at_a_true_minimiser(n, order, alph
     assert_is_minimiser(problem, result, best)
     assert result.residual <= 1.1 * norm(noise)
     assert error(result.x, truth) < 0.01
+
+
+# Rounding
+
+
+@pytest.mark.parametrize("p", [1, 2])
+@pytest.mark.parametrize(("offset", "sigma"), [(1, 0), (1e7, 0.01)])
+@pytest.mark.parametrize("has_delta", [True, False])
+def test_alpha_does_not_run_away_if_a_line_fits(p, offset, sigma, has_delta):
+    t, noise = np.linspace(0, 1, 50), sigma * white(0, 50)
+    delta = max(norm(noise), 1e-3) if has_delta else None
+    smoothing = MatrixOperator(np.eye(50)), offset + t + noise, delta, p
+    result = solve(problem := Problem(*smoothing, transform=Differences(50, 2)))
+    assert result.status == "converged"
+    assert problem.functional(result.x, result.alpha) < 1.01 * norm(noise) ** 2 / 2 + 1e-15
+
+
+def test_an_alpha_that_magnifies_rounding_is_named():
+    data = 1 + np.linspace(0, 1, 50) + 0.01 * white(0, 50)
+    problem = Problem(MatrixOperator(np.eye(50)), data, None, 1, transform=Differences(50, 2))
+    usual, huge = solve(problem, alpha=100), solve(problem, alpha=1e12)
+    assert ["magnifies the rounding" in each.message for each in (usual, huge)] == [False, True]
+    assert huge.x == pytest.approx(usual.x, abs=1e-3)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_a_lasso_on_alike_columns_has_no_more_unknowns_than_data(seed):
+    lives = np.geomspace(2e-5, 5, 300)
+    matrix, truth = (
+        np.exp(-np.geomspace(2e-4, 1, 24)[:, None] / lives),
+        bump(np.log(lives), -3.5, 1.5),
+    )
+    data = matrix @ truth / truth.sum() + 0.004 * white(seed, 24)
+    result = solve(Problem(MatrixOperator(matrix), data, None, 1, bounds=(0, None)))
+    assert 2 <= np.count_nonzero(result.x) <= 24
+
+
+@pytest.mark.parametrize(("seed", "unit"), [(0, 1), (1, 1e-6), (2, 1e5)])
+def test_a_free_unknown_without_effect_stays_put_beside_a_fixed_one(seed, unit):
+    matrix, noise, weights = white(seed, (15, 5)), 0.02 * white(9, 15), np.ones(5)
+    matrix[:, 2] = weights[2] = 0
+    low, high = np.r_[np.full(4, -np.inf), unit], np.r_[np.full(4, np.inf), unit]
+    data = unit * (matrix.sum(axis=1) + noise)
+    F = operator(matrix, "functions")
+    result = solve(Problem(F, data, unit * norm(noise), 2, weights, bounds=(low, high)))
+    assert result.status == "converged"
+    assert result.x[[0, 1, 3, 4]] / unit == pytest.approx(np.ones(4), abs=0.05)
+    assert abs(result.x[2]) < 10 * unit

@@ -7,6 +7,7 @@ from helpers import CASE, TRUTH, Diagonal, paper_cell
 from verdicts import has_no_doubts
 
 from dtigra import FunctionOperator, MatrixOperator, Problem, Status, solve
+from dtigra.trials.draws import Draw
 
 T = np.linspace(0, 1, 200)
 
@@ -144,3 +145,10 @@ def test_an_answer_that_changed_much_to_reach_delta_says_so():
     assert spoilt.message.startswith("The answer depends much on delta: at a residual of 1.")
     problem.delta *= 2
     assert has_no_doubts(solve(problem), problem)
+
+
+def test_a_true_delta_is_reached_though_half_of_its_alpha_fits_the_noise():
+    draw = Draw.make(CASE, 0.05, seed=1, number=4)
+    result = solve(draw.problem(2), draw.start(500, "shared"))
+    assert result.status == Status.CONVERGED
+    assert CASE.error(result.x, 2) < 0.35

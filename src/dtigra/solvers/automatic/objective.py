@@ -102,9 +102,8 @@ class Objective:
         return self.whole.is_constant and self.window is None
 
     @cached_property
-    def linear_data(self) -> Vector:
-        """data - F(origin)."""
-        return self.data - self.operator.at(self.origin).value
+    def value_at_origin(self) -> Vector:
+        return self.operator.at(self.origin).value
 
     @cached_property
     def signal(self) -> float:
@@ -197,7 +196,7 @@ class Objective:
 
     def _chords(self, point: Point) -> Callable[[Vector], Vector]:
         """For an affine F, a long difference along a unit vector is exact."""
-        origin, start = self.origin, self.data - self.linear_data
+        origin, start = self.origin, self.value_at_origin
         length = largest(point.x - origin) or 1.0
 
         def chord(unit: Vector) -> Vector:

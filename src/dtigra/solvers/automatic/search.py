@@ -147,7 +147,7 @@ def _success(
         _on_sparsity(terrain, plan, findings, point.x),
         verdict.on_alternatives(point, best.alpha, others),
         remarks.on_residual(terrain.objective, request, best),
-        verdict.LOCAL_PROOF if point.proof and point.proof.is_local else "",
+        verdict.on_proof(point, best.alpha),
     )
     return Answer(best, Status.CONVERGED, message, others)
 

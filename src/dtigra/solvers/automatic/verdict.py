@@ -10,6 +10,7 @@ from dtigra.noise import estimate_noise, has_pattern, rms, smoothness
 from dtigra.operators.diagnosis import mismatch
 from dtigra.operators.finite_differences import FiniteDifferences
 from dtigra.solvers.automatic.alpha.levels import EXACT, Level
+from dtigra.solvers.automatic.effort import PROVED
 from dtigra.solvers.automatic.objective import Objective
 from dtigra.solvers.automatic.point import Point
 from dtigra.solvers.result import Status
@@ -36,6 +37,10 @@ BLOCKED = (
 LOCAL_PROOF = (
     "The problem is too large to factorise, so optimality holds only among the points that are "
     "no farther from x than x is from zero, or from the prior."
+)
+ROUNDED_PROOF = (
+    "alpha is so large that the penalty magnifies the rounding of x, so optimality holds only up "
+    "to that; lower alpha."
 )
 _WIDEN = "The bounds hold x back there. Widen them, or try another start."
 _CHECK = "Try another start, run check_operator, and check that F can describe these data."
@@ -181,6 +186,13 @@ def on_estimate(objective: Objective, point: Point, unused: float, noise: float)
             "of the model; check the fit, or give delta."
         )
     return found
+
+
+def on_proof(point: Point, alpha: float) -> str:
+    if point.proof and point.proof.is_local:
+        return LOCAL_PROOF
+    is_magnified = alpha * point.cost > PROVED * max(point.residual, EXACT * point.signal) ** 2
+    return ROUNDED_PROOF if is_magnified and point.is_unseen else ""
 
 
 def unproved(optimality: float) -> str:

@@ -14,7 +14,9 @@ from dtigra.solvers.automatic.alpha.score import PLAINLY, Scoring, is_telling, s
 SLOW = 0.03  # the residual has levelled off if halving α gains less than this share
 NOISY = 0.5  # of the signal: no noise is larger
 AMPLIFIED = 3  # x is spoilt if it changes so many times as much as the fit,
-RUINED = 10  # and ruined if it changes by so many times its size
+RUINED = 10  # and ruined if it changes by so many times its size,
+SURELY_RUINED = 1000  # or by so many, where the score says little
+BISECTIONS = 4
 MISJUDGED = 5  # the factor by which a δ may well be too small
 BESIDE_VISIBLE = 3  # a residual up to so many times the visible noise may be that noise
 
@@ -32,6 +34,17 @@ class Watch:
     def sees_noise_in(self, level: Level) -> bool:
         self._levels.append(level)
         return self._is_in_doubt(level) and self._takes_up_noise(self.best(), level)
+
+    def harmless_fit(self) -> Level | None:
+        """The last level may have leapt far beyond the goal. One that just meets it may do."""
+        best, level = self.best(), self._levels[-1]
+        if level.residual > self._goal:
+            return None
+        upper = best
+        for _ in range(BISECTIONS):
+            between = self._path.at(level.alpha * math.sqrt(upper.alpha / level.alpha))
+            level, upper = (between, upper) if between.residual <= self._goal else (level, between)
+        return None if self._takes_up_noise(best, level) else level
 
     @property
     def looser(self) -> Level | None:
@@ -69,7 +82,8 @@ class Watch:
         if not (rise > 1 and goal < best.residual < NOISY * path.signal):
             return False
         change = norm(level.x - best.x, 2.0) / (norm(best.x, 2.0) or math.inf)
-        if change > RUINED and rise > PLAINLY and is_telling(level, path.size):
+        ruined = RUINED if is_telling(level, path.size) else SURELY_RUINED
+        if change > ruined and rise > PLAINLY and is_telling(best, path.size):
             return True
         change_of_fit = math.sqrt(max(0.0, best.residual**2 - level.residual**2)) / path.signal
         if not change > AMPLIFIED * change_of_fit:

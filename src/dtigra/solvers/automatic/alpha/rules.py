@@ -56,6 +56,8 @@ def with_delta(path: Path, delta: float, tau: float, visible: float = 0.0) -> Ch
     watch = Watch(path, goal, visible)
     for level in downwards(path, path.at(path.first), least_residual):
         if watch.sees_noise_in(level):
+            if harmless := watch.harmless_fit():
+                return ChosenAlpha(harmless.alpha, harmless, watch.looser)
             if goal < visible and level.residual < visible:
                 return with_delta(path, visible, TAU, visible)
             break
@@ -86,22 +88,18 @@ def _within_goal(path: Path, score: Scoring, start: Level) -> ChosenAlpha:
 
 
 def _chosen(path: Path, score: Scoring, start: Level) -> ChosenAlpha:
-    best, as_good = _with_least_score(path, score, start)
+    best = _with_least_score(path, score, start)
     if not EXACT * path.signal < best.residual < math.inf and not score.delta:
         level = best
     elif best.residual < score.least_residual:
         level = _loosened(path, score, best)
     else:
-        most_residual = score.most_residual if score.delta else TAU * noise_in(best, path.size)
-        level = _steadiest(path, best, max(as_good, 2**DOUBLINGS * best.alpha), most_residual)
+        level = _steadiest(path, score, best)
     return ChosenAlpha(_lowest_alike(path, level).alpha, best)
 
 
-def _with_least_score(path: Path, score: Scoring, start: Level) -> tuple[Level, float]:
-    """Go down and then up until the score has clearly risen, and look closer between.
-
-    Also the largest α met whose score is within a standard error of the least.
-    """
+def _with_least_score(path: Path, score: Scoring, start: Level) -> Level:
+    """Go down and then up until the score has clearly risen, and look closer between."""
     levels = []
     for level in downwards(path, start, score.least_residual):
         levels.append(level)
@@ -116,7 +114,7 @@ def _with_least_score(path: Path, score: Scoring, start: Level) -> tuple[Level, 
         inside = [alpha for alpha in beside if levels[-1].alpha < alpha < levels[0].alpha]
         better = min([best, *map(path.at, inside)], key=lambda each: (score(each), -each.alpha))
         if better is best:
-            return best, max(e.alpha for e in [best, *levels] if not score(e) > score.bar([best]))
+            return best
         best = better
 
 
@@ -147,13 +145,19 @@ def _is_high_enough(score: Scoring, levels: list[Level]) -> bool:
     return bool(score.delta) or (is_telling(top, score.size) and score(top) > score(levels[1]))
 
 
-def _steadiest(path: Path, best: Level, most_alpha: float, most_residual: float) -> Level:
-    """A level that the penalty has flattened altogether is steady, but that says nothing."""
-    levels = [best]
-    while levels[-1].penalty and levels[-1].alpha < most_alpha:
+def _steadiest(path: Path, score: Scoring, best: Level) -> Level:
+    most_residual = score.most_residual if score.delta else TAU * noise_in(best, path.size)
+    levels, bar = [best], score.bar([best])
+
+    def is_as_good(level: Level) -> bool:
+        return score.of(level.residual, 0) <= bar and score(level) <= bar  # the first needs no df
+
+    while best.penalty and (len(levels) <= DOUBLINGS or is_as_good(levels[-1])):
         higher = path.at(2 * levels[-1].alpha)
-        if not (higher.penalty and higher.residual <= most_residual):
+        if not higher.residual <= most_residual:
             break
+        if not higher.penalty or is_spent(path, higher, levels[-1]):
+            break  # the penalty has flattened x, which is steady but says nothing
         levels.append(higher)
 
     def change(level: Level) -> float:

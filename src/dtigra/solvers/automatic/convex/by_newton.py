@@ -16,7 +16,7 @@ def by_newton(objective: Objective, point: Point, alpha: float, tolerance: float
     weight, origin = objective.operator.codomain.weight, objective.origin
     objective.matrix(point)
     system = objective.whole.system(objective.penalty)
-    data = system.whole_matrix @ origin + objective.linear_data
+    data = system.whole_matrix @ origin + (objective.data - objective.value_at_origin)
     permit = objective.budget.check_time
     found = newton.minimum(system, data, alpha / weight, point.x, tolerance, permit)
     new = objective.at(found.x)._replace(curvature=point.curvature)
