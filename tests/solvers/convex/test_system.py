@@ -73,7 +73,7 @@ def test_shuffling_makes_a_band_little_dearer():
 
 def test_the_cost_counts_dense_rows_and_is_infinite_for_what_would_not_fit():
     system = system_of(np.ones((30, 20)), rows=np.ones((50, 20)))
-    assert system.cost == pytest.approx(20**3 / 6 + 50 * 20**2 / 2)
+    assert system.cost == pytest.approx(20**3 / 6 + 50 * 20**2 / 2 + 60 * 20**2)
     assert dense_cost(10, 10**4) == dense_cost(10**6, 100) == math.inf
     assert system_of(blur(10**5)).cost < 1e8
 
